@@ -1,0 +1,121 @@
+"""Exact counts of the short cycles in bipartite graphs, above all the Tanner graphs of LDPC codes.
+
+>>> import biregcycles as bc
+>>> bc.count_cycles(bc.codes.tanner_code()).counts
+{8: 465, 10: 3720, 12: 22630, 14: 156240}
+
+Names are imported on first use, so that `import biregcycles` and `biregcycles --help` load no compiler.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from biregcycles.errors import (
+    BiregcyclesError,
+    BiregcyclesWarning,
+    FormatError,
+    InputError,
+    MethodError,
+    MissingExtraError,
+    NumericalError,
+    StorageError,
+    TooLargeError,
+)
+
+__version__ = "1.0.0"
+
+_HOMES = {
+    "analysis.many": ("analyze_many",),
+    "analysis.tasks": ("Outcome",),
+    "analysis.report": ("Report", "analyze"),
+    "counting.methods": ("CycleCounts", "count_cycles"),
+    "design.ace": ("ace_spectrum",),
+    "design.cycles": ("Cycle", "iter_cycles"),
+    "design.local": ("LocalCounts", "local_counts"),
+    "design.localgirth": ("local_girth",),
+    "design.shifts": ("ShiftTracker",),
+    "design.tracker": ("CycleTracker",),
+    "formats.reading": ("load",),
+    "formats.writing": ("save",),
+    "graph.girth": ("girth",),
+    "graph.tanner": ("TannerGraph",),
+    "runtime.feedback": ("listen",),
+    "spectra.edge": ("edge_spectrum",),
+    "spectra.edgematrix": ("edge_matrix",),
+    "spectra.gap": ("SpectralGap", "spectral_gap"),
+    "spectra.spectrum": ("Spectrum", "adjacency_spectrum"),
+}
+
+if TYPE_CHECKING:
+    from biregcycles import codes
+    from biregcycles.analysis.many import analyze_many
+    from biregcycles.analysis.report import Report, analyze
+    from biregcycles.analysis.tasks import Outcome
+    from biregcycles.counting.methods import CycleCounts, count_cycles
+    from biregcycles.design.ace import ace_spectrum
+    from biregcycles.design.cycles import Cycle, iter_cycles
+    from biregcycles.design.local import LocalCounts, local_counts
+    from biregcycles.design.localgirth import local_girth
+    from biregcycles.design.shifts import ShiftTracker
+    from biregcycles.design.tracker import CycleTracker
+    from biregcycles.formats.reading import load
+    from biregcycles.formats.writing import save
+    from biregcycles.graph.girth import girth
+    from biregcycles.graph.tanner import TannerGraph
+    from biregcycles.runtime.feedback import listen
+    from biregcycles.spectra.edge import edge_spectrum
+    from biregcycles.spectra.edgematrix import edge_matrix
+    from biregcycles.spectra.gap import SpectralGap, spectral_gap
+    from biregcycles.spectra.spectrum import Spectrum, adjacency_spectrum
+
+__all__ = [
+    "BiregcyclesError",
+    "BiregcyclesWarning",
+    "Cycle",
+    "CycleCounts",
+    "CycleTracker",
+    "FormatError",
+    "InputError",
+    "LocalCounts",
+    "MethodError",
+    "MissingExtraError",
+    "NumericalError",
+    "Outcome",
+    "Report",
+    "ShiftTracker",
+    "SpectralGap",
+    "Spectrum",
+    "StorageError",
+    "TannerGraph",
+    "TooLargeError",
+    "ace_spectrum",
+    "adjacency_spectrum",
+    "analyze",
+    "analyze_many",
+    "codes",
+    "count_cycles",
+    "edge_matrix",
+    "edge_spectrum",
+    "girth",
+    "iter_cycles",
+    "listen",
+    "load",
+    "local_counts",
+    "local_girth",
+    "save",
+    "spectral_gap",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "codes":
+        return importlib.import_module(f"{__name__}.codes")
+    for home, names in _HOMES.items():
+        if name in names:
+            value = globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+            return value
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

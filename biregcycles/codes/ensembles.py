@@ -1,0 +1,64 @@
+"""Random codes. Each takes a seed, and none touches NumPy's global generator."""
+
+import numpy as np
+
+from biregcycles.errors import InputError, require_integer
+from biregcycles.graph.limits import require_size
+from biregcycles.graph.tanner import TannerGraph, from_edges
+
+Seed = int | np.random.Generator | None
+
+
+def random_biregular(n: int, dv: int, dc: int, seed: Seed = None) -> TannerGraph:
+    """A random code of length n whose variables have degree dv and whose checks have degree dc.
+
+    Edge ends are matched at random, and repeated edges are swapped away. 4-cycles are left as they fall.
+    """
+    n = require_integer("n", n, 1)
+    dv, dc = require_integer("dv", dv, 1), require_integer("dc", dc, 1, n)
+    m, rest = divmod(n * dv, dc)
+    if rest:
+        raise InputError(f"n dv = {n * dv} must be a multiple of dc = {dc}")
+    require_size(m, n, n * dv)
+    random = _generator(seed)
+    if 2 * dc <= n:
+        return from_edges(np.arange(m)[:, None], _rows(m, n, dv, random), (m, n))
+    dense = np.ones((m, n), bool)  # swaps converge only on a sparse graph, so build the complement
+    dense[np.arange(m)[:, None], _rows(m, n, m - dv, random)] = False
+    return TannerGraph(dense)
+
+
+def _rows(m: int, n: int, dv: int, random: np.random.Generator) -> np.ndarray:
+    rows = random.permutation(np.repeat(np.arange(n), dv)).reshape(m, n * dv // m)
+    rows.sort(axis=1)
+    for row in np.flatnonzero((rows[:, 1:] == rows[:, :-1]).any(axis=1)):
+        # Over half the rows lack the repeated variable, and this row holds under half the variables: a swap exists.
+        while len(firsts := np.unique(rows[row], return_index=True)[1]) < rows.shape[1]:
+            for slot in np.setdiff1d(np.arange(rows.shape[1]), firsts):
+                other, other_slot = random.integers(rows.shape)
+                if rows[other, other_slot] not in rows[row] and rows[row, slot] not in rows[other]:
+                    rows[row, slot], rows[other, other_slot] = rows[other, other_slot], rows[row, slot]
+    return rows
+
+
+def coupled_chain(dv: int, dc: int, positions: int, lift: int, seed: Seed = None) -> TannerGraph:
+    """A terminated spatially coupled code, lifted with random permutations.
+
+    Each position has `lift` checks and lift dc / dv variables, and a variable has one check at each of the dv
+    positions from its own on.
+    """
+    dv, dc = require_integer("dv", dv, 1), require_integer("dc", dc, 1)
+    positions, lift = require_integer("positions", positions, 1), require_integer("lift", lift, 1)
+    if dc % dv:
+        raise InputError(f"dc = {dc} must be a multiple of dv = {dv}")
+    shape = ((positions + dv - 1) * lift, positions * (dc // dv) * lift)
+    require_size(*shape, shape[1] * dv)
+    within = _generator(seed).permuted(np.broadcast_to(np.arange(lift), (dv, positions, dc // dv, lift)), axis=-1)
+    position = np.arange(dv)[:, None, None, None] + np.arange(positions)[:, None, None]
+    return from_edges((position * lift + within).reshape(dv, -1), np.arange(shape[1]), shape)
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(require_integer("seed", seed, 0))

@@ -1,0 +1,18 @@
+"""The largest graph that is accepted. Kernels rely on these limits to keep indices in 32 bits."""
+
+from biregcycles.errors import InputError, TooLargeError
+
+MAX_NODES = 20_000_000
+"""On each side."""
+
+MAX_EDGES = 100_000_000
+
+
+def require_size(m: int, n: int, edges: int = 0) -> None:
+    """Refuse an empty or oversized matrix, before anything is allocated for it."""
+    if m < 1 or n < 1:
+        raise InputError(f"H must have at least one row and one column, but it is {m} x {n}")
+    if max(m, n) > MAX_NODES:
+        raise TooLargeError(f"a {m} x {n} matrix is past the limit of {MAX_NODES:,} rows or columns")
+    if edges > MAX_EDGES:
+        raise TooLargeError(f"{edges:,} edges are past the limit of {MAX_EDGES:,}")

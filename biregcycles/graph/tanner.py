@@ -1,0 +1,147 @@
+"""The immutable Tanner graph that every function works on."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from biregcycles.graph.exponents import Circulants, circulants_of
+from biregcycles.graph.inputs import sides_of
+from biregcycles.graph.limits import require_size
+from biregcycles.graph.quasicyclic import find_lift, read_circulants
+from biregcycles.graph.sides import Side
+
+GraphLike = Any
+"""A TannerGraph, a SciPy sparse matrix or array, a NumPy or galois array, nested lists or a networkx graph."""
+
+
+class TannerGraph:
+    """The bipartite graph of an m x n matrix H: rows are checks, columns variables, and a non-zero entry is an edge.
+
+    >>> graph = TannerGraph([[1, 1, 0], [0, 1, 1]])
+    >>> graph.m, graph.n, graph.edges, graph.is_biregular
+    (2, 3, 4, False)
+    """
+
+    __slots__ = ("_lift", "_sides")
+    _sides: tuple[Side, Side]
+    _lift: int | None
+
+    def __init__(self, H: GraphLike) -> None:
+        self._sides = H._sides if isinstance(H, TannerGraph) else sides_of(H)
+        self._lift = None
+
+    @classmethod
+    def from_exponents(cls, shifts: Any, lift: int) -> "TannerGraph":
+        """Expand an exponent matrix. Shift s puts ones at (k, (k + s) % lift) of its block.
+
+        -1 is a zero block, and a list or tuple of shifts is their sum.
+
+        >>> TannerGraph.from_exponents([[0, (1, 2)], [-1, 4]], lift=5)
+        TannerGraph(m=10, n=10, edges=20)
+        """
+        return cls(circulants_of(shifts, lift).expand())
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        """The adjacency lists of the checks and of the variables, as kernels take them. Not a stable interface."""
+        return self._sides
+
+    @property
+    def m(self) -> int:
+        """The number of checks."""
+        return self._sides[0].size
+
+    @property
+    def n(self) -> int:
+        """The number of variables."""
+        return self._sides[1].size
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.m, self.n
+
+    @property
+    def edges(self) -> int:
+        """The number of edges."""
+        return int(self._sides[0].starts[-1])
+
+    @property
+    def matrix(self) -> sp.csr_array:
+        """H as a new m x n array of int64 ones, which the caller may change."""
+        return self.with_values(np.ones(self.edges, np.int64))
+
+    def with_values(self, values: np.ndarray) -> sp.csr_array:
+        """A new m x n array with one value for each edge, given row by row."""
+        checks = self._sides[0]
+        return sp.csr_array((values, checks.heads.copy(), checks.starts.astype(np.int32)), shape=self.shape)
+
+    @property
+    def check_degrees(self) -> np.ndarray:
+        return self._sides[0].degrees
+
+    @property
+    def variable_degrees(self) -> np.ndarray:
+        return self._sides[1].degrees
+
+    @property
+    def is_biregular(self) -> bool:
+        """Whether all checks have one degree and all variables have one degree."""
+        return not (np.ptp(self.check_degrees) or np.ptp(self.variable_degrees))
+
+    @property
+    def lift(self) -> int:
+        """The largest Z for which H consists of Z x Z circulants; 1 if it is not quasi-cyclic."""
+        if self._lift is None:
+            self._lift = find_lift(self._sides[0], self.n)
+        return self._lift
+
+    def circulants(self) -> Circulants:
+        """The block, and the shift, of each circulant at `lift`."""
+        return read_circulants(self._sides[0], self.n, self.lift)
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the shape and the edges, the same on every machine."""
+        checks = self._sides[0]
+        digest = hashlib.sha256(f"{self.m} {self.n}\n".encode())
+        digest.update(checks.starts.astype("<u4").data)
+        digest.update(checks.heads.astype("<u4").data)
+        return digest.hexdigest()
+
+    def transpose(self) -> "TannerGraph":
+        """The same graph with checks and variables exchanged."""
+        other = TannerGraph(self)
+        other._sides, other._lift = self._sides[::-1], self._lift
+        return other
+
+    def wide(self) -> "TannerGraph":
+        """This graph or its transpose, whichever has m <= n."""
+        return self if self.m <= self.n else self.transpose()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TannerGraph):
+            return NotImplemented
+        return self.shape == other.shape and all(map(np.array_equal, self._sides[0], other._sides[0]))
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TannerGraph, (self.with_values(np.ones(self.edges, bool)),)
+
+    def __repr__(self) -> str:
+        return f"TannerGraph(m={self.m}, n={self.n}, edges={self.edges})"
+
+
+def as_graph(H: GraphLike) -> TannerGraph:
+    """H itself if it is a TannerGraph, otherwise its graph."""
+    return H if isinstance(H, TannerGraph) else TannerGraph(H)
+
+
+def from_edges(checks: np.ndarray, variables: np.ndarray, shape: tuple[int, int]) -> TannerGraph:
+    """The graph with these edges. The two index arrays are broadcast against each other, and repeats merge."""
+    checks, variables = np.broadcast_arrays(checks, variables)
+    require_size(*shape, checks.size)
+    return TannerGraph(sp.csr_array((np.ones(checks.size, bool), (checks.ravel(), variables.ravel())), shape=shape))

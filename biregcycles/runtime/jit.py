@@ -1,0 +1,48 @@
+"""The one way kernels are compiled.
+
+Kernels release the GIL and never use numba's `parallel=True`, whose thread pools abort under concurrent callers or
+after a fork. They allocate nothing, so reference counting is switched off: its atomic updates would make threads
+fight over the arrays that they share.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+
+from biregcycles.runtime.feedback import compile_listeners
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's disk cache, except that a damaged entry or a full disk costs a compilation and nothing more."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        loaded = None
+        try:
+            loaded = super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+        if loaded is None:
+            for listener in compile_listeners:
+                listener()
+        return loaded
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(signature, data)
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that only kernels of the same module call. It is cached as part of them."""
+    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function at its first call, and keep the machine code on disk where a folder is writable."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
+    with suppress(RuntimeError):  # raised when no folder is writable
+        dispatcher._cache = _ForgivingCache(function)
+    return dispatcher

@@ -1,0 +1,19 @@
+"""HTML tables in which every cell is text."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+
+def html_table(rows: Iterable[Sequence[object]], header: Sequence[object] = ()) -> str:
+    """A table with every cell escaped."""
+
+    def line(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>\n"
+
+    head = f"<thead>{line(header, 'th')}</thead>" if header else ""
+    return f"<table>{head}<tbody>{''.join(line(row, 'td') for row in rows)}</tbody></table>"
+
+
+def counts_html(facts: Iterable[Sequence[object]], counts: Mapping[int, int]) -> str:
+    """Facts about a code above its counts, as Jupyter shows a result."""
+    return html_table(facts) + (html_table(counts.items(), ("length", "cycles")) if counts else "")

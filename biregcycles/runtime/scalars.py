@@ -1,0 +1,69 @@
+"""Single machine instructions that numba does not expose: atomics and bit counts.
+
+numba's cache does not notice edits to this file or to vectors.py. Run `make clean` after changing either.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+
+def element_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    """IR for the address of a contiguous array's element, counted flat and unchecked."""
+    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+
+
+@intrinsic
+def fetch_add(_: Any, array: Any, index: Any, amount: Any) -> Any:
+    """Atomically add to an int64 element and return its earlier value."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.atomic_rmw("add", element_pointer(context, builder, array, *args[:2]), args[2], "monotonic")
+
+    return types.int64(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def fetch(_: Any, array: Any, index: Any) -> Any:
+    """Read an int64 element that another thread may write."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load_atomic(element_pointer(context, builder, array, *args), "monotonic", 8)
+
+    return types.int64(array, types.int64), generate
+
+
+@intrinsic
+def at(_: Any, array: Any, index: Any) -> Any:
+    """An integer array's element as int64. Unlike `array[index]`, it spends nothing on negative indices."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        value = builder.load(element_pointer(context, builder, array, *args))
+        return context.cast(builder, value, array.dtype, types.int64)
+
+    return types.int64(array, types.int64), generate
+
+
+@intrinsic
+def put(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Set an integer array's element: the counterpart of `at`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        narrowed = context.cast(builder, args[2], types.int64, array.dtype)
+        builder.store(narrowed, element_pointer(context, builder, array, *args[:2]))
+
+    return types.none(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    """The number of set bits in a 64-bit word."""
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_one(_: Any, word: Any) -> Any:
+    """The position of the lowest set bit in a non-zero 64-bit word."""
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(1))
