@@ -1,0 +1,73 @@
+"""Eigenvalues of a dense Hermitian matrix, in place and without the GIL.
+
+NumPy's solver copies the matrix and SciPy's holds the GIL, so large matrices go to SciPy's LAPACK through ctypes.
+"""
+
+import ctypes
+import functools
+from typing import Any
+
+import numpy as np
+
+from biregcycles.errors import NumericalError
+
+IN_PLACE_FROM = 1000
+TWO_STAGE_FROM = 3000
+"""Below this order the two-stage reduction is no faster."""
+
+_COLUMN_MAJOR = 102
+
+
+def solve_seconds(order: float, is_complex: bool) -> float:
+    """A rough time for one solve on two cores. It is the same on every machine, so that choices made from it are."""
+    return (3.0e-11 * order**3 + 5e-8 * order**2) * (3 if is_complex else 1)
+
+
+def general_solve_seconds(order: float) -> float:
+    """The same for the eigenvalues of a non-symmetric matrix."""
+    return 2.5e-10 * order**3 + 5e-7 * order**2
+
+
+def eigenvalues_in_place(matrix: np.ndarray) -> np.ndarray:
+    """The ascending eigenvalues of a C-ordered float64 or complex128 matrix, which is destroyed."""
+    order, is_complex = len(matrix), matrix.dtype.kind == "c"
+    if order < IN_PLACE_FROM:
+        return np.linalg.eigvalsh(matrix)
+    values = np.empty(order)
+    routine = two_stage_routine(is_complex) if order >= TWO_STAGE_FROM else None
+    if routine is not None:
+        status = routine(_COLUMN_MAJOR, b"N", b"L", order, matrix.ctypes.data, order, values.ctypes.data)
+    else:
+        status = _one_stage(matrix, values)
+    if status:
+        raise NumericalError(f"LAPACK failed on a matrix of order {order}, with status {status}")
+    return values
+
+
+@functools.cache
+def two_stage_routine(is_complex: bool) -> Any:
+    """LAPACKE's two-stage solver from the OpenBLAS in SciPy's wheel, or None. The name is private and may go."""
+    from scipy.linalg import cython_lapack
+
+    name = "scipy_LAPACKE_zheevd_2stage" if is_complex else "scipy_LAPACKE_dsyevd_2stage"
+    try:
+        routine = getattr(ctypes.CDLL(cython_lapack.__file__), name)
+    except (OSError, AttributeError):
+        return None
+    integer, letter, address = ctypes.c_int, ctypes.c_char, ctypes.c_void_p
+    routine.argtypes = [integer, letter, letter, integer, address, integer, address]
+    return routine
+
+
+def _one_stage(matrix: np.ndarray, values: np.ndarray) -> int:
+    from numba.extending import get_cython_function_address
+
+    order, is_complex = len(matrix), matrix.dtype.kind == "c"
+    work = np.empty(130 * order, matrix.dtype)  # room for the largest block size that LAPACK uses
+    size, work_size, status = (np.array([number], np.intc) for number in (order, len(work), 0))
+    letters = [np.frombuffer(letter, np.uint8) for letter in (b"N", b"L")]
+    real_work = [np.empty(3 * order)] if is_complex else []
+    arguments: list[np.ndarray] = [*letters, size, matrix, size, values, work, work_size, *real_work, status]
+    address = get_cython_function_address("scipy.linalg.cython_lapack", "zheev" if is_complex else "dsyev")
+    ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * len(arguments))(address)(*(array.ctypes.data for array in arguments))
+    return int(status[0])

@@ -1,0 +1,71 @@
+"""A spectrum as distinct eigenvalues with multiplicities, and that of the adjacency matrix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+from biregcycles.spectra.cache import CacheFolder
+from biregcycles.spectra.singular import SingularValues
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Distinct eigenvalues, by descending real part. Values that agree to the solver's accuracy count as one."""
+
+    values: np.ndarray
+    multiplicities: np.ndarray
+
+    def expand(self) -> np.ndarray:
+        """Every eigenvalue, as often as its multiplicity says."""
+        return np.repeat(self.values, self.multiplicities)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists: `values` and `multiplicities`, or `real`, `imag` and `multiplicities` if complex."""
+        if self.values.dtype.kind == "c":
+            parts = {"real": self.values.real.tolist(), "imag": self.values.imag.tolist()}
+        else:
+            parts = {"values": self.values.tolist()}
+        return parts | {"multiplicities": self.multiplicities.tolist()}
+
+
+def adjacency_spectrum(
+    H: GraphLike, solver: str = "auto", cache: CacheFolder = None, *, structure: bool = True
+) -> Spectrum:
+    """The m + n eigenvalues of the adjacency matrix: plus and minus the singular values of H, and zeros.
+
+    `solver` is "gram" (what "auto" takes) or the slower "svd", which also resolves values below 1e-6. `cache` is a
+    folder. `structure=False` solves the matrix whole, without looking for circulants or components.
+
+    >>> spectrum = adjacency_spectrum([[1, 1], [1, 1]])
+    >>> spectrum.values.round(9).tolist(), spectrum.multiplicities.tolist()
+    ([2.0, 0.0, -2.0], [1, 2, 1])
+    """
+    graph = as_graph(H)
+    return adjacency_spectrum_from(graph, SingularValues(graph, solver, cache, structure))
+
+
+def adjacency_spectrum_from(graph: TannerGraph, singular: SingularValues) -> Spectrum:
+    values, counts = group_positive(singular)
+    zeros = graph.m + graph.n - 2 * counts.sum()
+    values, counts = np.concatenate((values, [0.0], -values[::-1])), np.concatenate((counts, [zeros], counts[::-1]))
+    return Spectrum(values[counts > 0], counts[counts > 0])
+
+
+def relative_noise(singular: SingularValues) -> float:
+    """The spread, relative to the largest, that rounding gives to copies of one eigenvalue of the solved matrix."""
+    return (32 + 4 * len(singular.values()) ** 0.5) * float(np.finfo(float).eps)
+
+
+def group_positive(singular: SingularValues) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct singular values that can be told from zero, descending, and their multiplicities."""
+    power = 2 if singular.solver == "gram" else 1
+    solved = singular.values() ** power
+    tolerance = relative_noise(singular) * solved[0]
+    solved = solved[solved > tolerance]
+    if not len(solved):
+        return solved, np.zeros(0, np.int64)
+    firsts = np.flatnonzero(np.diff(solved, prepend=np.inf) < -tolerance)
+    counts = np.diff(firsts, append=len(solved))
+    return solved[firsts + counts // 2] ** (1 / power), counts
