@@ -1,0 +1,119 @@
+"""NumPy's .npy and .npz, and SciPy's sparse .npz. Nothing is unpickled, and no header is trusted for a size."""
+
+import io
+import math
+import warnings
+import zipfile
+from typing import IO, Any, BinaryIO
+
+import numpy as np
+import scipy.sparse as sp
+
+from biregcycles.errors import BiregcyclesError
+from biregcycles.formats.common import Options, choose_variable, matrix_to_graph
+from biregcycles.formats.faults import Fault, require_bytes
+from biregcycles.graph.limits import require_size
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.machine import require_memory
+
+PICKLE = "a pickle, which is refused because loading one can run code; save H with numpy.save or scipy.sparse.save_npz"
+
+
+def read_npy(data: bytes, options: Options) -> TannerGraph:
+    return matrix_to_graph(_read_array(io.BytesIO(data), len(data)), options)
+
+
+def _read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            major, _ = np.lib.format.read_magic(stream)
+            return (np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0)(stream)
+    except Exception as error:  # the header is Python source, and its parser raises many kinds
+        raise Fault(f"the .npy header is damaged or truncated: {str(error)[:200]}") from error
+
+
+def _read_array(stream: IO[bytes], size: int) -> np.ndarray:
+    shape, fortran_order, kind = _read_header(stream)
+    if kind.hasobject:
+        raise Fault(f"the array holds Python objects, stored as {PICKLE}")
+    if (
+        kind.kind not in "biufcSU"
+        or not kind.itemsize
+        or len(shape) > 3
+        or not all(0 <= side < 2**40 for side in shape)
+    ):
+        raise Fault(f"an array of type {kind} and shape {shape} is no matrix")
+    promised, held = math.prod(shape) * kind.itemsize, size - stream.tell()
+    if promised <= held:
+        require_memory(promised, "the array", "save it as a sparse matrix")
+        held = len(content := stream.read(promised))
+    if promised > held:
+        raise Fault(
+            f"the file is truncated: the header promises {promised:,} bytes for shape {shape}, but {held:,} follow"
+        )
+    return np.frombuffer(content, kind).reshape(shape, order="F" if fortran_order else "C")
+
+
+def read_npz(data: bytes, options: Options) -> TannerGraph:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            matrix = _read_archive(archive, options)
+    except BiregcyclesError:
+        raise
+    except Exception as error:  # zipfile, its decompressors and SciPy's constructors each have their own
+        raise Fault(f"the .npz archive is damaged or truncated: {error}") from error
+    return matrix_to_graph(matrix, options)
+
+
+def _read_archive(archive: zipfile.ZipFile, options: Options) -> Any:
+    members = {member.filename[:-4]: member for member in archive.infolist() if member.filename.endswith(".npy")}
+    if not members:
+        raise Fault("this zip archive holds no NumPy array; unpack it, or save a spreadsheet as CSV")
+    require_bytes(sum(member.file_size for member in members.values()), "the unpacked content")
+
+    def array(name: str) -> np.ndarray:
+        if name not in members:
+            raise Fault(f"the sparse matrix lacks its array {name!r}")
+        with archive.open(members[name]) as stream:
+            return _read_array(stream, members[name].file_size)
+
+    def indices(name: str) -> np.ndarray:
+        return array(name).astype(np.int64, casting="same_kind")
+
+    if not {"format", "shape"} <= members.keys():
+        shapes = {}
+        for name, member in members.items():
+            with archive.open(member) as stream:
+                shape, _, kind = _read_header(stream)
+            if kind.hasobject and (name in ("H", options.variable) or len(members) == 1):
+                raise Fault(f"{name!r} holds Python objects, stored as {PICKLE}")
+            if kind.kind in "biufc":
+                shapes[name] = shape
+        return array(choose_variable(shapes, options.variable))
+    layout, (m, n) = array("format").astype(str).item(), indices("shape").tolist()
+    require_size(m, n)
+    values = array("data")
+    if layout == "coo":
+        positions = indices("coords") if "coords" in members else (indices("row"), indices("col"))
+        return sp.coo_array((values, tuple(positions)), shape=(m, n))
+    if layout == "dia":
+        return sp.dia_array((values, indices("offsets")), shape=(m, n)).tocoo()
+    if layout not in ("csr", "csc", "bsr"):
+        raise Fault(f"the sparse layout {layout!r} is unknown")
+    return compressed_matrix(getattr(sp, f"{layout}_array"), values, indices("indices"), indices("indptr"), (m, n))
+
+
+def compressed_matrix(kind: Any, values: np.ndarray, indices: np.ndarray, indptr: np.ndarray, shape: Any) -> Any:
+    """A SciPy matrix from untrusted arrays, checked in full before any of SciPy's compiled code sees it."""
+    if len(indptr) < 2 or (np.diff(indptr) < 0).any():
+        raise Fault("the sparse matrix is damaged: its pointers do not ascend")
+    try:
+        matrix = kind((values, indices, indptr), shape=shape, copy=True)
+        matrix.check_format(full_check=True)
+    except (ValueError, TypeError) as error:
+        raise Fault(f"the sparse matrix is damaged: {error}") from error
+    return matrix
+
+
+def write_npz(graph: TannerGraph, stream: BinaryIO) -> None:
+    sp.save_npz(stream, graph.matrix)

@@ -1,0 +1,66 @@
+"""`save`: from a graph to a file, atomically."""
+
+import bz2
+import functools
+import gzip
+import lzma
+import os
+import sys
+from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import PurePath
+from typing import Any, BinaryIO
+
+from biregcycles.errors import FormatError, require_choice
+from biregcycles.formats import WRITE_FORMATS, alist, dense, matlab, mtx, numpyfiles, qc
+from biregcycles.formats.faults import Fault
+from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+from biregcycles.runtime.atomic import PathLike, replacing
+
+_WRITERS: dict[str, Callable[[TannerGraph, BinaryIO], None]] = {
+    "alist": alist.write,
+    "qc": qc.write,
+    "mtx": mtx.write,
+    "npz": numpyfiles.write_npz,
+    "mat": matlab.write,
+    "dense": dense.write,
+    "csv": functools.partial(dense.write, separator=","),
+}
+_OTHER_SUFFIXES = {"txt": "dense", "mm": "mtx", "mmx": "mtx"}
+_PACKERS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
+    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115
+}
+
+
+def save(graph: GraphLike, path: PathLike, format: str | None = None) -> None:
+    """Write the graph as "alist", "qc", "mtx", "npz", "mat", "dense" or "csv"; by default as the suffix says.
+
+    A further .gz, .bz2 or .xz compresses the file, and '-' is standard output. A failed write leaves the old file.
+    """
+    graph, name = as_graph(graph), os.fspath(path)
+    format, packer = target_format(name, format), _PACKERS.get(PurePath(name.lower()).suffix)
+    try:
+        with (
+            nullcontext(sys.stdout.buffer) if name == "-" else replacing(path) as file,
+            (packer or nullcontext)(file) as stream,
+        ):
+            _WRITERS[format](graph, stream)
+    except Fault as fault:
+        raise FormatError(f"{name}: {fault}") from None
+
+
+def target_format(name: str, format: str | None) -> str:
+    """The format to write: the one given, or the one that the file's suffix names."""
+    if format is None:
+        path = PurePath(name.lower())
+        suffix = PurePath(path.stem if path.suffix in _PACKERS else path).suffix[1:]
+        format = "alist" if name == "-" else _OTHER_SUFFIXES.get(suffix, suffix)
+        if format not in WRITE_FORMATS:
+            choices = ", ".join(WRITE_FORMATS)
+            raise FormatError(
+                f"{name}: the suffix names no format; give one of {choices} with --to (format= in Python)"
+            )
+    require_choice("format", format, WRITE_FORMATS)
+    return format
