@@ -1,0 +1,63 @@
+"""The `edge-matrix` method: N_k = tr(A_e^k) / 2k below twice the girth (Theorem 1), from a dense solve of A_e."""
+
+import math
+
+import numpy as np
+
+from biregcycles.counting.rounding import pin
+from biregcycles.counting.traces import power_traces
+from biregcycles.errors import NumericalError, TooLargeError
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.machine import require_memory
+from biregcycles.runtime.threads import watch
+from biregcycles.spectra.edgematrix import edge_matrix
+from biregcycles.spectra.lapack import general_solve_seconds
+
+MAX_EDGES = 4096
+
+
+def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
+    """The number of cycles of each even length from the girth to `max_length`, at a cost of O(|E|^3).
+
+    Single eigenvalues of A_e may be ill-conditioned, but together they belong to A_e + F with F small, so their k-th
+    powers add up to tr(A_e^k) within about k |F| |A_e^(k-1)|, in Frobenius norms. Where that does not pin a count,
+    integer traces do.
+    """
+    if graph.edges > MAX_EDGES:
+        raise TooLargeError(
+            f"method 'edge-matrix' solves a dense matrix of order 2|E| and takes at most {MAX_EDGES} edges, but this "
+            f"graph has {graph.edges}; use method 'auto'"
+        )
+    matrix, order = edge_matrix(graph), 2 * graph.edges
+    require_memory(16 * order**2, "method 'edge-matrix'", "use method 'auto'")
+    label = "solving for the eigenvalues of A_e"
+    values = watch(lambda: np.linalg.eigvals(matrix.astype(float).toarray()), general_solve_seconds(order), label)
+    perturbation = (math.sqrt(order) + 32) * float(np.finfo(float).eps) * math.sqrt(matrix.nnz)
+    counts: dict[int, int] = {}
+    row_sums = matrix @ np.ones(order)  # of A_e^(k-1); their norm bounds its Frobenius norm
+    for length in range(2, max_length + 1, 2):
+        bound = 2 * length * perturbation * float(np.linalg.norm(row_sums))
+        if length >= girth or bound >= 0.5:
+            cycles = pin(math.fsum((values**length).real), bound, 0, 2 * length) if bound < 0.5 else None
+            if cycles is None:
+                return count_by_traces(graph, girth, max_length) | counts
+            counts[length] = cycles
+        row_sums = matrix @ (matrix @ row_sums)
+    return counts
+
+
+def count_by_traces(graph: TannerGraph, girth: int, max_length: int) -> dict[int, int]:
+    """The same counts from sparse integer traces of A_e."""
+    traces = power_traces(edge_matrix(graph), graph.edges, max_length)
+    return {length: traces[length] // length for length in range(girth, max_length + 1, 2)}
+
+
+def verify(graph: TannerGraph, girth: int, counts: dict[int, int]) -> list[int]:
+    """Hold the counts below twice the girth against integer traces of A_e, and return the lengths checked."""
+    expected = count_by_traces(graph, girth, min(max(counts, default=0), 2 * girth - 2))
+    for length, cycles in expected.items():
+        if counts[length] != cycles:
+            raise NumericalError(
+                f"verification failed at length {length}: counted {counts[length]}, but the trace of A_e gives {cycles}"
+            )
+    return list(expected)

@@ -1,0 +1,137 @@
+"""List every cycle by depth-first search, a block at a time, in memory that does not grow with their number."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from biregcycles.graph.girth import core_degrees
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.scalars import at, put
+
+_STEPS_A_CALL = 2_000_000
+_FAR = 2**30
+_ROOT, _LENGTH, _REACHED = range(3)
+
+
+def cycle_blocks(graph: TannerGraph, shortest: int, longest: int) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """Yield (lengths, nodes, fraction of roots done). Blocks may be empty, and are overwritten by the next.
+
+    `nodes` holds the cycles end to end, each as check, variable, check, ..., starting from its lowest check.
+    """
+    nodes = graph.m + graph.n
+    checks, variables = graph.sides
+    starts = np.concatenate((checks.starts[:-1], variables.starts + checks.starts[-1])).astype(np.int64)
+    neighbours = np.concatenate((checks.heads + graph.m, variables.heads))
+    closed = core_degrees(graph) == 0
+    distance, queue = np.full(nodes, _FAR, np.int32), np.empty(nodes, np.int32)
+    trail, cursor = np.empty((2, longest + 1), np.int64)
+    out, lengths = np.empty(max(1 << 15, longest), np.int32), np.empty(max(1 << 13, longest // 4), np.int32)
+    state = np.zeros(3, np.int64)
+    while state[_ROOT] < graph.m:
+        count, used = _search(
+            starts, neighbours, graph.m, shortest, state, closed, distance, queue, trail, cursor, out, lengths
+        )
+        yield lengths[:count], out[:used], int(state[_ROOT]) / graph.m
+
+
+@helper
+def _measure(
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    root: int,
+    radius: int,
+    closed: np.ndarray,
+    distance: np.ndarray,
+    queue: np.ndarray,
+) -> int:
+    """Set the distances from the root within `radius`, and return how many nodes, listed in `queue`, have one."""
+    put(queue, 0, root)
+    put(distance, root, 0)
+    head, tail = 0, 1
+    while head < tail and at(distance, at(queue, head)) < radius:
+        node = at(queue, head)
+        head += 1
+        for edge in range(at(starts, node), at(starts, node + 1)):
+            other = at(neighbours, edge)
+            if at(distance, other) == _FAR and not closed[other]:
+                put(distance, other, at(distance, node) + 1)
+                put(queue, tail, other)
+                tail += 1
+    return tail
+
+
+@helper
+def _close(starts: np.ndarray, neighbours: np.ndarray, root: int, closed: np.ndarray, stack: np.ndarray) -> None:
+    """Remove a finished root, and with it every node that is left with fewer than two neighbours."""
+    closed[root] = True
+    put(stack, 0, root)
+    size = 1
+    while size:
+        size -= 1
+        node = at(stack, size)
+        for edge in range(at(starts, node), at(starts, node + 1)):
+            other = at(neighbours, edge)
+            step, left = at(starts, other + 1), 0
+            while step > at(starts, other) and left < 2 and not closed[other]:
+                step -= 1
+                left += not closed[at(neighbours, step)]
+            if left < 2 and not closed[other]:
+                closed[other] = True
+                put(stack, size, other)
+                size += 1
+
+
+@kernel
+def _search(
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    m: int,
+    shortest: int,
+    state: np.ndarray,
+    closed: np.ndarray,
+    distance: np.ndarray,
+    queue: np.ndarray,
+    trail: np.ndarray,
+    cursor: np.ndarray,
+    out: np.ndarray,
+    lengths: np.ndarray,
+) -> tuple[int, int]:
+    """Go on from `state` until `out` is full or the steps are used up. Returns the cycles and nodes written.
+
+    A node is closed if it is finished or on the trail, and is entered only if the root is still within reach. Of a
+    cycle's two directions, the one that leaves the root by the lower variable is kept.
+    """
+    longest = len(trail) - 1
+    root, length, reached = state[_ROOT], state[_LENGTH], state[_REACHED]
+    count = used = steps = 0
+    while root < m and steps < _STEPS_A_CALL and used + longest <= len(out):
+        steps += 1
+        if length == 0:
+            if closed[root]:
+                root += 1
+                continue
+            reached = _measure(starts, neighbours, root, longest // 2, closed, distance, queue)
+            steps += reached
+            trail[0], cursor[0], closed[root], length = root, at(starts, root), True, 1
+        node, edge = at(trail, length - 1), at(cursor, length - 1)
+        if edge == at(starts, node + 1):
+            closed[node] = False
+            length -= 1
+            if length == 0:
+                for position in range(reached):
+                    put(distance, at(queue, position), _FAR)
+                _close(starts, neighbours, root, closed, queue)
+            continue
+        put(cursor, length - 1, edge + 1)
+        other = at(neighbours, edge)
+        if other == root and length >= shortest and node > trail[1]:
+            for position in range(length):
+                put(out, used + position, at(trail, position) - (m if position & 1 else 0))
+            put(lengths, count, length)
+            count, used = count + 1, used + length
+        elif length + at(distance, other) <= longest and not closed[other]:
+            trail[length], cursor[length], closed[other] = other, at(starts, other), True
+            length += 1
+    state[_ROOT], state[_LENGTH], state[_REACHED] = root, length, reached
+    return count, used

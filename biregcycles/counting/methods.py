@@ -1,0 +1,98 @@
+"""`count_cycles`: what each method covers, and the choice among them."""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+from biregcycles.counting import METHODS
+from biregcycles.errors import MethodError, require_choice, require_integer
+from biregcycles.graph.girth import girth as find_girth
+from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+from biregcycles.runtime.markup import counts_html
+from biregcycles.runtime.threads import limit_threads, thread_count
+
+# Imported on first use: the dense methods bring in libraries that a plain count has no use for.
+_MODULES = {
+    "spectral": "spectral",
+    "walks": "walks",
+    "enumerate": "enumeration",
+    "edge-matrix": "edgematrix",
+    "closed-walks": "closedwalks",
+}
+
+_ALWAYS_ALLOWED_LENGTH = 1_000_000
+
+
+@dataclass(frozen=True)
+class CycleCounts:
+    """The result of `count_cycles`."""
+
+    girth: int | None
+    """None for a forest."""
+    counts: dict[int, int]
+    """The number of cycles of every even length from the girth to `max_length`."""
+    method: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as JSON takes it, with lengths as strings."""
+        return {
+            "girth": self.girth,
+            "counts": {str(k): count for k, count in self.counts.items()},
+            "method": self.method,
+        }
+
+    def _repr_html_(self) -> str:
+        return counts_html([("girth", self.girth or "none (a forest)"), ("method", self.method)], self.counts)
+
+
+def count_cycles(
+    H: GraphLike, max_length: int | None = None, method: str = "auto", *, threads: int | None = None
+) -> CycleCounts:
+    """Count the cycles of each even length from the girth g to `max_length` (by default 2g - 2), exactly.
+
+    "auto" takes "walks" below 2g and "enumerate" from there on. "spectral", "edge-matrix" and "closed-walks" are the
+    three theorems of Dehghan and Banihashemi's paper; the last stops at g + 4. `threads` defaults to every core, and
+    never changes the result.
+
+    >>> count_cycles([[1, 1, 1], [1, 1, 1], [1, 1, 1]])
+    CycleCounts(girth=4, counts={4: 9, 6: 6}, method='walks')
+    """
+    graph = as_graph(H)
+    require_choice("method", method, METHODS)
+    max_length = check_length(graph, max_length)
+    workers = thread_count(threads)
+    if method in ("spectral", "closed-walks") and not graph.is_biregular:
+        variables, checks = graph.variable_degrees, graph.check_degrees
+        raise MethodError(
+            f"method '{method}' needs a bi-regular graph, but here variables have degrees {variables.min()} to "
+            f"{variables.max()} and checks {checks.min()} to {checks.max()}; use method 'auto'"
+        )
+    girth = find_girth(graph)
+    if girth is None:
+        return CycleCounts(None, {}, "walks" if method == "auto" else method)
+    reach = min(2 * girth - 2, girth + 4) if method == "closed-walks" else 2 * girth - 2
+    max_length = reach if max_length is None else max_length
+    if method == "auto":
+        method = "walks" if max_length <= reach else "enumerate"
+    if max_length > reach and method != "enumerate":
+        reason = (
+            "from twice the girth on, closed walks are no longer all cycles"
+            if max_length >= 2 * girth
+            else "its formula stops at the girth plus 4"
+        )
+        raise MethodError(
+            f"method '{method}' counts up to length {reach} at girth {girth}, not to {max_length}: {reason}; "
+            "use method 'enumerate' or 'auto'"
+        )
+    if max_length < girth:
+        return CycleCounts(girth, {}, method)
+    count = importlib.import_module(f"{__package__}.{_MODULES[method]}").count
+    with limit_threads(None if method in ("walks", "enumerate") else threads):
+        return CycleCounts(girth, count(graph, girth, max_length, workers), method)
+
+
+def check_length(graph: TannerGraph, max_length: int | None) -> int | None:
+    """Check a `max_length` argument and round it down to even. The ceiling only keeps out endless lists of zeros."""
+    if max_length is None:
+        return None
+    return require_integer("max_length", max_length, 2, max(_ALWAYS_ALLOWED_LENGTH, 2 * (graph.m + graph.n))) // 2 * 2
