@@ -1,0 +1,1 @@
+"""For code-design loops: where the cycles are, and what one edit changes."""
