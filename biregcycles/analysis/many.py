@@ -1,0 +1,146 @@
+"""`analyze_many`: many codes, a few in flight at a time, each with its own outcome."""
+
+import dataclasses
+import functools
+import math
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
+
+from biregcycles.analysis import tasks
+from biregcycles.analysis.records import error_text
+from biregcycles.analysis.sources import expand
+from biregcycles.analysis.tasks import Outcome, Postponed, Settings, Task
+from biregcycles.analysis.workers import Workers, check_workers, open_workers
+from biregcycles.errors import BiregcyclesError, InputError, require_integer
+from biregcycles.formats.source import read_bytes
+from biregcycles.runtime.atomic import PathLike
+
+TaskMaker = Callable[[], Task | Outcome]
+"""Reads an input only when its turn comes, so that waiting inputs take no memory."""
+
+
+def analyze_many(
+    sources: Any,
+    executor: Any = None,
+    *,
+    jobs: int | None = None,
+    threads: int | None = None,
+    cache: PathLike | None = None,
+    **options: Any,
+) -> Iterator[Outcome]:
+    """Run `analyze` on each source, and yield an Outcome for each as it finishes. A failure stops nothing.
+
+    `sources` holds files, folders, globs and matrices, or maps names to matrices. They are analysed one by one in this
+    process, unless `jobs` asks for local processes or `executor` is a Dask client or a concurrent.futures executor,
+    which is left open. `options` are `max_length`, `counts_only`, `spectrum`, and those of `load`.
+
+    >>> [outcome.counts for outcome in analyze_many({"square": [[1, 1], [1, 1]]})]
+    [{4: 1, 6: 0}]
+    """
+    if unknown := options.keys() - {field.name for field in dataclasses.fields(Settings)}:
+        raise InputError(f"analyze_many has no option {min(unknown)!r}")
+    settings = Settings(**options)
+    check_workers(executor, jobs)
+    if threads is not None:
+        require_integer("threads", threads, 1)
+    if isinstance(sources, str | os.PathLike) or len(getattr(sources, "shape", ())) == 2 or hasattr(sources, "adj"):
+        sources = [sources]
+    if not isinstance(sources, Iterable):
+        raise InputError(f"sources must be paths or matrices, not {sources!r}")
+
+    def makers() -> Iterator[TaskMaker]:
+        for index, (name, item) in enumerate(_named(sources)):
+            yield functools.partial(
+                make_task, index, name or f"matrix {index}", item, settings, cache, keep_result=True
+            )
+
+    def outcomes() -> Iterator[Outcome]:
+        with open_workers(executor, jobs) as workers:
+            yield from run_tasks(makers(), workers, threads)
+
+    return outcomes()
+
+
+def _named(sources: Iterable[Any]) -> Iterator[tuple[str | None, Any]]:
+    if isinstance(sources, Mapping):
+        yield from ((str(name), item) for name, item in sources.items())
+        return
+    for item in sources:
+        if isinstance(item, str | os.PathLike):
+            yield from ((path, path) for path in expand(item))
+        else:
+            yield None, item
+
+
+def make_task(
+    index: int, name: str, item: Any, settings: Settings, cache: PathLike | None, keep_result: bool
+) -> Task | Outcome:
+    """The task for a path or a matrix, or the failed outcome if it cannot even be read."""
+    content: Any
+    try:
+        if isinstance(item, str | os.PathLike):
+            content = read_bytes(item)
+        else:
+            from biregcycles.graph.tanner import as_graph
+
+            content = as_graph(item)
+    except BiregcyclesError as error:
+        return Outcome(index, name, error=error_text(name, error))
+    return Task(index, name, content, settings, cache, keep_result)
+
+
+def run_tasks(makers: Iterable[TaskMaker], workers: Workers, threads: int | None) -> Generator[Outcome, None, None]:
+    """Run every task. Dense solves too large for a worker's share of memory come last, as many at once as fit."""
+    postponed: list[tuple[TaskMaker, int]] = []
+    own_threads, memory = workers.share(workers.slots())
+    for maker, reply in _stream(makers, workers, lambda: 2 * workers.slots(), threads or own_threads, memory):
+        if isinstance(reply, Postponed):
+            postponed.append((maker, reply.memory))
+        else:
+            yield reply
+    if postponed:
+        at_once = workers.room_for(max(memory for _, memory in postponed))
+        makers, own_threads = (maker for maker, _ in postponed), workers.share(at_once)[0]
+        for _, reply in _stream(makers, workers, lambda: at_once, threads or own_threads, math.inf):
+            assert isinstance(reply, Outcome)
+            yield reply
+
+
+def _stream(
+    makers: Iterable[TaskMaker], workers: Workers, window: Callable[[], int], threads: int | None, memory: float
+) -> Iterator[tuple[TaskMaker, Outcome | Postponed]]:
+    running: dict[Future[Any], tuple[TaskMaker, int, str]] = {}
+
+    def finished(timeout: float) -> Iterator[tuple[TaskMaker, Outcome | Postponed]]:
+        for future in wait(running, timeout, FIRST_COMPLETED).done | {f for f in running if f.cancelled()}:
+            maker, index, source = running.pop(future)
+            try:
+                reply = future.result()
+            except Exception as error:
+                reply = Outcome(index, source, error=error_text(source, error))
+            yield maker, reply
+
+    try:
+        for maker in makers:
+            task = maker()
+            if isinstance(task, Outcome):
+                yield maker, task
+                continue
+            task = dataclasses.replace(task, threads=threads, memory=memory)
+            if workers.executor is None:
+                yield maker, tasks.run(task)
+                continue
+            try:
+                running[workers.executor.submit(tasks.run, task)] = (maker, task.index, task.source)
+            except Exception as error:  # the executor is broken or closed
+                yield maker, Outcome(task.index, task.source, error=error_text(task.source, error))
+            yield from finished(0)
+            while running and len(running) >= window():
+                yield from finished(0.5)
+        while running:
+            yield from finished(0.5)
+    finally:
+        for future in running:
+            future.cancel()

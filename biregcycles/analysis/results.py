@@ -1,0 +1,160 @@
+"""The results file of a batch: JSON lines, appended as they finish, by one writer at a time."""
+
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from biregcycles.analysis.records import Record
+from biregcycles.errors import FormatError, StorageError
+from biregcycles.runtime.atomic import PathLike, replacing
+from biregcycles.runtime.feedback import note
+
+FORMAT = "biregcycles-batch"
+FORMAT_VERSION = 1
+
+_SIGNATURE = json.dumps({"format": FORMAT})[:-1].encode()
+_SYNC_SECONDS = 1.0
+
+
+def _parse(line: bytes) -> Record | None:
+    """The record on a line of a batch or of `--json`, or None if it is no such thing."""
+    try:
+        record = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(record, dict) or not isinstance(record.get("source"), str):
+        return None
+    if not isinstance(record.get("path", ""), str) or not isinstance(record.get("format_version", 0), int):
+        return None
+    return record if "error" in record or isinstance(record.get("counts"), dict) else None
+
+
+def _scan(path: Path, ours_only: bool) -> Iterator[tuple[bytes, Record | None]]:
+    """Each non-empty line with its record. Only a torn last line comes with None; other damage is an error."""
+    with open(path, "rb") as stream:
+        seen = False
+        for number, line in enumerate(stream, 1):
+            if not line.strip():
+                continue
+            record = _parse(line)
+            if record is not None and record.get("format_version", 0) > FORMAT_VERSION:
+                raise FormatError(
+                    f"{path}, line {number}: written in results format {record['format_version']}, but this release "
+                    f"reads up to format {FORMAT_VERSION}; upgrade biregcycles"
+                )
+            if record is not None and (not ours_only or (record.get("format") == FORMAT and "path" in record)):
+                seen = True
+                yield line, record
+                continue
+            looks_ours = line.startswith(_SIGNATURE) or _SIGNATURE.startswith(line)
+            if record is None and (looks_ours or (seen and not line.endswith(b"\n"))) and not stream.read(1):
+                yield line, None
+                return
+            advice = "mend or delete that line" if seen else "choose another file"
+            raise FormatError(
+                f"{path}, line {number}: this is not a biregcycles batch result; {advice}. Nothing was changed"
+            )
+
+
+def read_results(path: PathLike) -> list[Record]:
+    """The latest record of each source in a results file, or in saved `--json` output."""
+    latest = {}
+    try:
+        for _, record in _scan(Path(path), ours_only=False):
+            if record is None:
+                note(f"{os.fspath(path)}: the last line is torn and was skipped; running the batch again mends it")
+            else:
+                latest[record.get("path", record["source"])] = record
+    except OSError as error:
+        raise FormatError(f"{os.fspath(path)}: cannot read: {error.strerror}") from error
+    return list(latest.values())
+
+
+class ResultsFile:
+    """An open results file. A line is known by its input's path relative to this file, so both can move together."""
+
+    def __init__(self, path: Path, stream: Any) -> None:
+        self._path, self._stream = path, stream
+        self._hashes: dict[str, str | None] = {}
+        self._superseded = False
+        self._synced = time.monotonic()
+        for line, record in _scan(path, ours_only=True):
+            if record is None:
+                note(f"{path}: removed a torn last line")
+                stream.truncate(path.stat().st_size - len(line))
+            else:
+                self._remember(record)
+                if not line.endswith(b"\n"):
+                    stream.write(b"\n")
+
+    def _remember(self, record: Record) -> None:
+        self._superseded |= record["path"] in self._hashes
+        self._hashes[record["path"]] = None if "error" in record else record.get("hash")
+
+    def key(self, source: str) -> str:
+        folder, name = os.path.split(os.path.abspath(source))
+        location = os.path.join(os.path.realpath(folder), name)
+        with suppress(ValueError):  # on another drive
+            location = os.path.relpath(location, self._path.parent)
+        return Path(location).as_posix()
+
+    def stored_hash(self, source: str) -> str | None:
+        """The hash of the input and options behind this source's result; None if it has none, or failed."""
+        return self._hashes.get(self.key(source))
+
+    def append(self, record: Record, fingerprint: str | None) -> None:
+        """Add a line. If the disk fills, the part that was written is taken off again."""
+        stamp = {"path": self.key(record["source"]), "hash": fingerprint}
+        record = {"format": FORMAT, "format_version": FORMAT_VERSION} | record | stamp
+        data, size = json.dumps(record).encode() + b"\n", self._stream.seek(0, os.SEEK_END)
+        try:
+            while data:
+                data = data[self._stream.write(data) :]
+            if time.monotonic() > self._synced + _SYNC_SECONDS:
+                os.fsync(self._stream.fileno())
+                self._synced = time.monotonic()
+        except OSError as error:
+            with suppress(OSError):
+                self._stream.truncate(size)
+            raise StorageError(
+                f"{self._path}: cannot write: {error.strerror}. The results so far are kept; run again to go on"
+            ) from error
+        self._remember(record)
+
+    def close(self) -> None:
+        """Sync, and drop the lines that later ones replace. Until then, readers take the last line of each source."""
+        with self._stream, suppress(OSError):
+            os.fsync(self._stream.fileno())
+        if self._superseded:
+            last = {record["path"]: place for place, (_, record) in enumerate(_scan(self._path, True)) if record}
+            try:
+                with replacing(self._path) as stream:
+                    for place, (line, record) in enumerate(_scan(self._path, True)):
+                        if record and last[record["path"]] == place:
+                            stream.write(line)
+            except StorageError as error:
+                note(f"replaced lines stay in the file for now: {error}")
+
+
+@contextmanager
+def open_results(path: PathLike) -> Iterator[ResultsFile]:
+    """Lock the file, which the system undoes if the process dies, and open it. A file that is not ours is refused."""
+    from filelock import FileLock, Timeout
+
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise StorageError(f"{os.fspath(path)}: the results need a regular file")
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(target.with_name(f".{target.name}.lock"), timeout=0))
+            results = ResultsFile(target, stack.enter_context(open(target, "ab", buffering=0)))
+        except Timeout:
+            raise StorageError(f"{os.fspath(path)}: another batch is writing to this file") from None
+        except OSError as error:
+            raise StorageError(f"{os.fspath(path)}: cannot write: {error.strerror}") from error
+        stack.callback(results.close)
+        yield results

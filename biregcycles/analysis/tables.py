@@ -1,0 +1,53 @@
+"""Batch results as CSV."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from biregcycles.analysis.records import Record, degree_range, expected_cycles, printable
+
+_MOST_LENGTHS = 100
+
+
+def lengths_in(records: Sequence[Record]) -> list[int]:
+    """The lengths that get a column: all of them, unless a huge girth brings hundreds; then those with a cycle."""
+    pairs = [(int(length), count) for record in records for length, count in record.get("counts", {}).items()]
+    lengths = {length for length, _ in pairs}
+    return sorted(lengths if len(lengths) <= _MOST_LENGTHS else {length for length, count in pairs if count})
+
+
+def count_at(record: Record, length: int) -> int | None:
+    """The count; 0 below the girth and in a forest; None where the length was not counted."""
+    if "error" in record:
+        return None
+    return 0 if length < (record.get("girth") or length + 1) else record["counts"].get(str(length))
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet runs text that begins like a formula, unless an apostrophe marks it as text."""
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def as_csv(records: Sequence[Record]) -> str:
+    """One row a code. Counts are written with all their digits."""
+    lengths = lengths_in(records)
+    plain = ("source", "n", "m", "edges", "design_rate")
+    header = [*plain, "variable_degrees", "check_degrees", "biregular", "lift", "girth", "method"]
+    header += [f"{kind}_{length}" for length in lengths for kind in ("cycles", "expected")]
+    header += ["first_eigenvalue", "second_eigenvalue", "spectral_gap", "is_ramanujan", "error"]
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(header)
+    for record in records:
+        gap = record.get("spectral_gap") or {}
+        row = [record.get(key) for key in plain]
+        row += [degree_range(record, key) for key in ("variable_degrees", "check_degrees")]
+        row += [record.get(key) for key in ("biregular", "lift", "girth", "method")]
+        row += [column(record, length) for length in lengths for column in (count_at, expected_cycles)]
+        row += [*(gap.get(key) for key in ("first", "second", "gap", "is_ramanujan")), record.get("error")]
+        writer.writerow(map(_inert, row))
+    return output.getvalue()

@@ -1,0 +1,141 @@
+"""One unit of a batch: what is sent to a worker, what it does there, and what comes back.
+
+A task carries the file's bytes and not its path, so workers need not share a disk. This module imports no numba, and
+a parent that only hands out tasks never loads it.
+"""
+
+import hashlib
+import io
+import json
+import math
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from biregcycles.analysis.records import Record, describe, error_text, facts
+from biregcycles.errors import require_choice, require_integer
+from biregcycles.formats import READ_FORMATS
+from biregcycles.runtime.atomic import PathLike
+from biregcycles.runtime.feedback import listen
+from biregcycles.runtime.markup import counts_html
+
+if TYPE_CHECKING:
+    from biregcycles.counting.methods import CycleCounts
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that can change a result."""
+
+    max_length: int | None = None
+    counts_only: bool = False
+    spectrum: bool | None = None
+    format: str | None = None
+    lift: int | None = None
+    length: int | None = None
+    variable: str | None = None
+    transpose: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.format is not None:
+            require_choice("format", self.format, READ_FORMATS)
+        for name, least in (("max_length", 2), ("lift", 1), ("length", 1)):
+            if getattr(self, name) is not None:
+                require_integer(name, getattr(self, name), least)
+
+    def fingerprint(self, content: bytes) -> str:
+        """SHA-256 of the options that are set and of a file. Options added later leave stored hashes valid."""
+        options = {name: value for name, value in asdict(self).items() if value != getattr(Settings, name)}
+        digest = hashlib.sha256(json.dumps(options, sort_keys=True, default=int).encode() + b"\n")
+        digest.update(content)
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Task:
+    index: int
+    source: str
+    content: Any = field(repr=False)
+    """A file's bytes or a TannerGraph."""
+    settings: Settings
+    cache: PathLike | None
+    keep_result: bool
+    threads: int | None = None
+    memory: float = math.inf
+    """A dense solve that needs more bytes than this is put off."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one source of `analyze_many`: a `result`, or else an `error`."""
+
+    index: int
+    """The position among the sources, after folders and globs are expanded."""
+    source: str
+    result: "CycleCounts | None" = None
+    """A Report, or with `counts_only` a CycleCounts."""
+    error: str | None = None
+    notes: tuple[str, ...] = ()
+    record: Record = field(default_factory=dict, repr=False)
+
+    @property
+    def girth(self) -> int | None:
+        return self.record.get("girth")
+
+    @property
+    def counts(self) -> dict[int, int] | None:
+        """None if the source failed."""
+        return None if self.error else {int(length): count for length, count in self.record["counts"].items()}
+
+    @property
+    def method(self) -> str | None:
+        return self.record.get("method")
+
+    def to_dict(self) -> Record:
+        """The line that `--json` prints."""
+        record = {"source": self.source} | ({"error": self.error} if self.error else self.record)
+        return record | ({"notes": list(self.notes)} if self.notes else {})
+
+    def _repr_html_(self) -> str:
+        lines = [("error", self.error)] if self.error else facts(self.record)
+        return counts_html([("source", self.source), *lines], self.counts or {})
+
+
+@dataclass(frozen=True)
+class Postponed:
+    """A task's dense solve needs this many bytes, which is more than its share."""
+
+    memory: int
+
+
+def run(task: Task) -> Outcome | Postponed:
+    """Do the task. No failure escapes, since one bad input must not stop a batch."""
+    notes: list[str] = []
+    try:
+        with listen(notes=notes.append):
+            done = _analyze(task)
+    except Exception as error:
+        return Outcome(task.index, task.source, error=error_text(task.source, error), notes=tuple(notes))
+    if isinstance(done, Postponed):
+        return done
+    return Outcome(task.index, task.source, done[0] if task.keep_result else None, None, tuple(notes), done[1])
+
+
+def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
+    from biregcycles.analysis.report import analyze_with, wants_spectra
+    from biregcycles.counting.methods import count_cycles
+    from biregcycles.formats.reading import load
+    from biregcycles.spectra.singular import SingularValues
+
+    graph, settings = task.content, task.settings
+    if isinstance(graph, bytes):
+        stream: Any = io.BytesIO(graph)
+        stream.name = task.source
+        graph = load(stream, settings.format, settings.lift, settings.length, settings.variable, settings.transpose)
+    if settings.counts_only:
+        result = count_cycles(graph, settings.max_length, threads=task.threads)
+        return result, describe(graph) | result.to_dict()
+    singular = SingularValues(graph, cache=task.cache)
+    if singular.memory > task.memory and wants_spectra(singular, settings.spectrum):
+        return Postponed(singular.memory)
+    report = analyze_with(graph, singular, settings.max_length, settings.spectrum, False, task.threads)
+    return report, report.to_dict()

@@ -1,0 +1,64 @@
+"""`biregcycles analyze`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import biregcycles as bc
+from biregcycles.analysis.records import Record
+from biregcycles.cli import console, options
+from biregcycles.cli.output import counts_table, each_file
+from biregcycles.runtime.atomic import PathLike
+
+if TYPE_CHECKING:
+    from biregcycles.analysis.report import Report
+
+
+def analyze(
+    files: options.Files,
+    max_length: options.MaxLength = None,
+    as_json: options.Json = False,
+    spectrum: options.Spectra = None,
+    solver: options.Solver = "auto",
+    verify: Annotated[bool, typer.Option("--verify", help="Check the counts against integer traces of A_e.")] = False,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw counts and spectra: .png, .svg or .pdf.")
+    ] = None,
+    cache: options.Cache = None,
+    no_cache: options.NoCache = False,
+    threads: options.Threads = None,
+    format: options.Format = None,
+    lift: options.Lift = None,
+    length: options.Length = None,
+    variable: options.Variable = None,
+    transpose: options.Transpose = None,
+) -> None:
+    """Girth, exact counts and spectra, with the spectra cached."""
+    folder = options.cache_folder(cache, no_cache)
+    if plot is not None:
+        from biregcycles.analysis.plots import image_format
+
+        options.check_output("--plot", plot, files, image_format)
+
+    def work(file: str) -> Record:
+        graph = bc.load(file, format, lift, length, variable, transpose)
+        report = bc.analyze(graph, max_length, folder, solver=solver, spectrum=spectrum, verify=verify, threads=threads)
+        reports[:] = [report]
+        return report.to_dict()
+
+    reports: list[Report] = []
+    each_file(files, as_json, work, counts_table)
+    if plot is not None:
+        _draw(reports[0], files[0], plot, folder)
+
+
+def _draw(report: "Report", source: str, path: str, cache: PathLike | None) -> None:
+    from biregcycles.analysis import plots
+
+    edge = report.edge_spectrum
+    if edge is None and report.adjacency_spectrum is not None:
+        try:
+            edge = bc.edge_spectrum(report.graph, cache)
+        except bc.TooLargeError as error:
+            console.note(str(error))
+    plots.save(plots.overview({"source": source} | report.to_dict(), report.adjacency_spectrum, edge), path)

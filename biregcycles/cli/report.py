@@ -1,0 +1,38 @@
+"""`biregcycles report`."""
+
+import sys
+from pathlib import PurePath
+from typing import Annotated
+
+import typer
+
+from biregcycles.cli import options
+from biregcycles.errors import InputError
+from biregcycles.runtime.atomic import write_bytes
+
+
+def report(
+    results: Annotated[str, typer.Argument(metavar="RESULTS", help="A batch's results, or saved --json output.")],
+    out: Annotated[
+        str, typer.Option("--out", "-o", metavar="FILE", help="A .csv or .html file; - prints the CSV.")
+    ] = "-",
+) -> None:
+    """Compare the codes of a batch, as CSV or as one HTML page."""
+    from biregcycles.analysis.page import as_html
+    from biregcycles.analysis.results import read_results
+    from biregcycles.analysis.tables import as_csv
+
+    options.check_output("--out", out, [results], _is_page)
+    records = sorted(read_results(results), key=lambda record: record["source"])
+    text = as_html(records) if _is_page(out) else as_csv(records)
+    if out == "-":
+        sys.stdout.write(text)
+    else:  # spreadsheets take a CSV for UTF-8 only if it has a byte-order mark
+        write_bytes(out, text.encode("utf-8" if text.isascii() or _is_page(out) else "utf-8-sig"))
+
+
+def _is_page(path: str) -> bool:
+    suffix = PurePath(path).suffix.lower()
+    if path != "-" and suffix not in (".csv", ".html", ".htm"):
+        raise InputError(f"{path}: the name must end in .csv or .html")
+    return suffix.startswith(".htm")

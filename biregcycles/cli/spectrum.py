@@ -1,0 +1,69 @@
+"""`biregcycles spectrum`."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from biregcycles.analysis.records import Record, describe
+from biregcycles.cli import options
+from biregcycles.cli.output import each_file, table
+
+_SHOWN = 12
+
+
+def spectrum(
+    files: options.Files,
+    as_json: options.Json = False,
+    out: Annotated[str | None, typer.Option("--out", "-o", metavar="FILE", help="Save as .h5, .npz or .csv.")] = None,
+    adjacency_only: Annotated[bool, typer.Option("--adjacency-only", help="Leave out the spectrum of A_e.")] = False,
+    solver: options.Solver = "auto",
+    cache: options.Cache = None,
+    no_cache: options.NoCache = False,
+    threads: options.Threads = None,
+    format: options.Format = None,
+    lift: options.Lift = None,
+    length: options.Length = None,
+    variable: options.Variable = None,
+    transpose: options.Transpose = None,
+) -> None:
+    """The eigenvalues of the adjacency matrix and of A_e."""
+    from biregcycles import load
+    from biregcycles.analysis.export import export_format, save_spectra
+    from biregcycles.analysis.report import both_spectra
+    from biregcycles.counting.methods import count_cycles
+    from biregcycles.runtime.threads import limit_threads
+
+    folder = options.cache_folder(cache, no_cache)
+    if out is not None:
+        options.check_output("--out", out, files, export_format)
+
+    def work(file: str) -> Record:
+        graph = load(file, format, lift, length, variable, transpose)
+        with limit_threads(threads):
+            spectra, gap, cached = both_spectra(graph, solver, folder, not adjacency_only)
+            result = count_cycles(graph)
+        if out is not None:
+            save_spectra(spectra, out)
+        record = describe(graph) | result.to_dict() | {"spectral_gap": gap.to_dict(), "cached": cached}
+        return record | {
+            f"{name}_spectrum": spectra[name].to_dict() if name in spectra else None for name in ("adjacency", "edge")
+        }
+
+    each_file(files, as_json, work, _details)
+
+
+def _details(record: Record) -> Iterator[str]:
+    for key, title in (("adjacency_spectrum", "eigenvalue of A"), ("edge_spectrum", "eigenvalue of A_e")):
+        if found := record[key]:
+            values = found.get("values") or list(map(complex, found["real"], found["imag"]))
+            rows = [(_number(value), times) for value, times in zip(values, found["multiplicities"], strict=True)]
+            shown = rows if len(rows) <= 2 * _SHOWN else rows[:_SHOWN]
+            yield from table((title, "multiplicity"), shown)
+            if len(shown) < len(rows):
+                yield f"and {len(rows) - len(shown)} more; --json and --out have them all"
+
+
+def _number(value: complex) -> str:
+    real, imaginary = round(value.real, 6) + 0, round(value.imag, 6)
+    return f"{real:.6f} {'+-'[imaginary < 0]} {abs(imaginary):.6f}i" if imaginary else f"{real:.6f}"
