@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from biregcycles.counting.pathkernel import join_paths, sample_paths
+from biregcycles.counting.pathkernel import DONE, join_paths, sample_paths
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import free_memory, require_memory
 from biregcycles.runtime.threads import STOP, share
@@ -12,10 +12,13 @@ from biregcycles.runtime.threads import STOP, share
 MAX_PATHS = 2**26
 """The most paths that one root's tree may hold. A path takes 16 bytes, or 24 with counts for each edge."""
 
+_FOREST_PATHS = 4000
+"""Small trees are grown together, up to about this many paths."""
+
 _LEAST_LIFT = 5
 """Below this, deleting finished roots saves more than taking one root an orbit."""
 
-_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 60e-9, 1.5e-9, 7e-9, 0.012e-9
+_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 30e-9, 2.5e-9, 7e-9, 0.05e-9
 _SECONDS_A_WEIGHED_PAIR = 1.5e-9
 
 
@@ -57,8 +60,15 @@ class PathPlan:
         self._largest_tree = sum(paths) * (depth // 2 + 1 if self._deleting else 1)
         self.cycles = len(self._roots) * pairs / depth
         """An estimate of the cycles that the roots will find."""
-        a_root = sum(paths) * _SECONDS_A_PATH + meetings * _SECONDS_A_MEETING + pairs * _SECONDS_A_PAIR
-        self.seconds = len(self._roots) * (_SECONDS_A_ROOT + a_root)
+        self._other_seconds = _SECONDS_A_ROOT + sum(paths) * _SECONDS_A_PATH + pairs * _SECONDS_A_PAIR
+        self.seconds = len(self._roots) * (self._other_seconds + meetings * _SECONDS_A_MEETING)
+
+    def refine(self) -> None:
+        """Correct `seconds` by a trial on a few roots: in a lattice or a chain, paths meet more than at random."""
+        roots = np.ascontiguousarray(self._roots[len(self._roots) // 200 :: 100])
+        if (outputs := self._join(roots, 1, False, None)) is not None:
+            meetings = int(outputs[0][0]) / len(roots) * self._depth
+            self.seconds = len(self._roots) * (self._other_seconds + meetings * _SECONDS_A_MEETING)
 
     @property
     def all_cycles(self) -> float:
@@ -70,47 +80,54 @@ class PathPlan:
 
         Returns None if the paths from one root do not fit in memory.
         """
+        outputs = self._join(self._roots, threads, edges, weights)
+        return None if outputs is None else self._over_orbits(*outputs)
+
+    def _join(
+        self, roots: np.ndarray, threads: int, edges: bool, weights: np.ndarray | None
+    ) -> list[np.ndarray] | None:
         graph, depth = self._graph, self._depth
         limit = MAX_PATHS if self._largest_tree < 2**20 else min(MAX_PATHS, free_memory() // (48 * threads))
         if self._largest_tree > 2 * limit:
             return None
         seconds = self.seconds * (1 + edges) + (0 if weights is None else self.cycles * _SECONDS_A_WEIGHED_PAIR)
+        seconds *= len(roots) / len(self._roots)
         shapes = tally_shapes(graph, self._girth, depth, edges, weights, threads)
         weights = np.empty(0, np.int64) if weights is None else weights
-        batch = max(1, min(int(15e-6 * len(self._roots) / seconds), 256))
+        trees = max(1, min(int(_FOREST_PATHS / (self._largest_tree + 1)), 64))
 
         def work(control: np.ndarray) -> list[np.ndarray] | None:
             outputs = [np.zeros(shape, np.int64) for shape in shapes]
-            pending, bounds = np.zeros(2, np.int64), np.empty(depth + 2, np.int64)
+            bounds = np.empty((depth + 1, trees + 1), np.int64)
             inner = np.empty(64 + 64 * depth + max(64 * depth, 8192), np.int32)
             marks = np.zeros(graph.m + graph.n, np.int64)
-            room = min(int(2 * self._largest_tree) + 1024, limit)
-            while True:
-                tree = np.empty((4, room), np.int32)
-                table = np.empty(1 << (min(max(graph.shape), 32 * room) - 1).bit_length(), np.int32)
+            unit, room = DONE, min(int(2 * trees * self._largest_tree) + 1024, limit)
+            while room > 2 * trees:
+                forest = np.empty((4, room), np.int32)
+                table = np.empty(1 << (min(max(graph.shape), 12 * room // trees) - 1).bit_length(), np.int32)
                 partners = np.zeros(room if edges else 0, np.int64)
-                if join_paths(
-                    *graph.sides[0], *graph.sides[1], self._roots, batch, self._deleting, self._girth, control, pending,
-                    tree, bounds, table, inner, marks, partners, weights, *outputs,
-                ):  # fmt: skip
+                unit = join_paths(
+                    *graph.sides[0], *graph.sides[1], roots, self._deleting, self._girth, control, unit, forest, bounds,
+                    table, inner, marks, partners, weights, *outputs,
+                )  # fmt: skip
+                if unit == DONE:
                     return outputs
-                if room >= limit:
-                    control[STOP] = 1
-                    return None
-                room = min(4 * room, limit)
+                room = min(4 * room, limit) if room < limit else 0
+            control[STOP] = 1
+            return None
 
-        results = share(work, -(-len(self._roots) // batch), threads, seconds, f"counting cycles to length {2 * depth}")
+        results = share(work, -(-len(roots) // trees), threads, seconds, f"counting cycles to length {2 * depth}")
         parts = [part for part in results if part is not None]
         if len(parts) < len(results):
             return None
         for part in parts[1:]:
             for total, addend in zip(parts[0], part, strict=True):
                 total += addend
-        return self._over_orbits(*parts[0])
+        return parts[0]
 
     def _over_orbits(self, counts: np.ndarray, edge_counts: np.ndarray, histogram: np.ndarray) -> Tally:
         """Scale the roots' cycles up to the graph's. A cycle of length 2l has l checks, whatever its own orbit."""
-        lift = self._lift
+        lift, counts[0] = self._lift, 0
         if lift == 1:
             return Tally(counts.tolist(), edge_counts, histogram)
         checks_on_cycle = np.maximum(np.arange(len(counts)), 1).astype(object)

@@ -26,7 +26,7 @@ CELL_TYPES = (np.uint8, np.uint16, np.uint32)
 _RUN = 64
 """Rows summed in narrow accumulators before these are added to 64-bit totals."""
 
-_SECONDS_AN_EDGE, _SECONDS_A_ROW = 0.45e-9, 1.3e-9
+_SECONDS_AN_EDGE, _SECONDS_A_ROW = 0.6e-9, 1.9e-9
 
 
 class Roots(NamedTuple):

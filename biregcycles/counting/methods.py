@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from biregcycles.counting import METHODS
+from biregcycles.counting.staircase import close_staircase
 from biregcycles.errors import MethodError, require_choice, require_integer
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
@@ -67,7 +68,8 @@ def count_cycles(
             f"method '{method}' needs a bi-regular graph, but here variables have degrees {variables.min()} to "
             f"{variables.max()} and checks {checks.min()} to {checks.max()}; use method 'auto'"
         )
-    girth = find_girth(graph)
+    closed = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None
+    girth = closed.girth if closed else find_girth(graph)
     if girth is None:
         return CycleCounts(None, {}, "walks" if method == "auto" else method)
     reach = min(2 * girth - 2, girth + 4) if method == "closed-walks" else 2 * girth - 2
@@ -87,8 +89,11 @@ def count_cycles(
     if max_length < girth:
         return CycleCounts(girth, {}, method)
     count = importlib.import_module(f"{__package__}.{_MODULES[method]}").count
-    with limit_threads(None if method in ("walks", "enumerate") else threads):
-        return CycleCounts(girth, count(graph, girth, max_length, workers), method)
+    if method not in ("walks", "enumerate"):
+        with limit_threads(threads):
+            return CycleCounts(girth, count(graph, girth, max_length, workers), method)
+    counts = closed.open_counts(count, max_length, workers) if closed else None
+    return CycleCounts(girth, counts or count(graph, girth, max_length, workers), method)
 
 
 def check_length(graph: TannerGraph, max_length: int | None) -> int | None:

@@ -8,35 +8,59 @@ most 64 a step, so int64 would take years to overflow.
 
 import numpy as np
 
+from biregcycles.graph.sides import CACHED_EDGES
 from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, count_ones, fetch, fetch_add, lowest_one, put
+from biregcycles.runtime.scalars import at, count_ones, fetch, fetch_add, lowest_one, prefetch, put
 from biregcycles.runtime.threads import NEXT, STOP
 from biregcycles.runtime.vectors import CHUNK, copy_chunk_without, fill_chunk, leading_below
 
+DONE = -1
+
+_AHEAD = 20
 _NO_NODE = 2**31 - 1
 _TABLE_RESET = 2**30
+
+
+@helper
+def _common_degree(starts: np.ndarray) -> int:
+    """The degree that every node has, or 0."""
+    differences = np.uint32(0)
+    for node in range(len(starts) - 1):
+        differences |= np.uint32(at(starts, node + 1) - at(starts, node) - at(starts, 1))
+    return 0 if differences else at(starts, 1)
 
 
 @helper
 def _extend(
     starts: np.ndarray,
     neighbours: np.ndarray,
+    degree: int,
     node: np.ndarray,
     parent: np.ndarray,
     first: int,
     last: int,
+    level_end: int,
+    size: int,
     floor: int,
 ) -> int:
-    """Append every step, other than the step back, from paths first..last to a node of at least `floor`.
+    """Append at `size` every step, other than the step back, from paths first..last to a node of at least `floor`.
 
     Returns the new end of the tree, or -1 if it does not fit. A whole chunk is written whatever the degree, so short
-    lists cost no branch.
+    lists cost no branch. On a long code the time goes to cache misses, so lists are fetched ahead, and where all have
+    one `degree` (otherwise 0), `starts` is not read at all.
     """
-    size, room = last, len(node) - CHUNK
+    room = len(node) - CHUNK
     for path in range(first, last):
+        if len(neighbours) > CACHED_EDGES:
+            ahead = at(node, min(path + _AHEAD, level_end - 1))
+            if not degree:
+                prefetch(starts, at(node, min(path + 2 * _AHEAD, level_end - 1)))
+            ahead = ahead * degree if degree else at(starts, ahead)
+            prefetch(neighbours, ahead)
+            prefetch(neighbours, ahead + CHUNK)
         end = at(node, path)
         back = at(node, at(parent, path))
-        edge, stop = at(starts, end), at(starts, end + 1)
+        edge, stop = (end * degree, (end + 1) * degree) if degree else (at(starts, end), at(starts, end + 1))
         if floor:
             below = leading_below(neighbours, edge, floor)
             while below == CHUNK and edge + CHUNK < stop:
@@ -85,39 +109,72 @@ def _grow(
     near_neighbours: np.ndarray,
     far_starts: np.ndarray,
     far_neighbours: np.ndarray,
-    root: int,
-    floor: int,
+    degrees: tuple[int, int],
+    roots: np.ndarray,
+    deleting: bool,
     girth: int,
     node: np.ndarray,
     parent: np.ndarray,
     bounds: np.ndarray,
 ) -> int:
-    """Build the tree, with level l at bounds[l]..bounds[l + 1]. Returns its depth, or -1 if it does not fit."""
-    edge = at(near_starts, root)
-    size = at(near_starts, root + 1) - edge + 1
-    if size > len(node) - CHUNK:
-        return -1
-    put(node, 0, root)
-    for done in range(0, size - 1, CHUNK):
-        copy_chunk_without(near_neighbours, edge + done, _NO_NODE, node, 1 + done)
-        fill_chunk(parent, 1 + done, 0)
-    put(bounds, 1, 1)
-    put(bounds, 2, size)
-    for level in range(2, len(bounds) - 1):
-        first, last = at(bounds, level - 1), size
-        if level & 1:
-            size = _extend(near_starts, near_neighbours, node, parent, first, last, 0)
-        else:
-            size = _extend(far_starts, far_neighbours, node, parent, first, last, floor)
-        if size < 0:
+    """Build the trees of several roots together, so that their reads from memory overlap.
+
+    Level l of tree t is at bounds[l, t]..bounds[l, t + 1]. Returns the depth reached, or -1 if the trees do not fit.
+    """
+    trees = size = len(roots)
+    for tree in range(trees):
+        put(node, tree, at(roots, tree))
+        bounds[1, tree] = size
+        edge = at(near_starts, at(roots, tree))
+        degree = at(near_starts, at(roots, tree) + 1) - edge
+        if size + degree > len(node) - CHUNK:
             return -1
-        if level >= girth:
-            size = _drop_crossings(node, parent, last, size, level)
-        # With one branch left no cycle can close. Stopping there keeps graphs of huge girth near linear.
-        if size - last < 2 or (level & (level - 1) == 0 and _share_first_step(parent, last, size - 1, level)):
+        for done in range(0, degree, CHUNK):
+            copy_chunk_without(near_neighbours, edge + done, _NO_NODE, node, size + done)
+            fill_chunk(parent, size + done, tree)
+        size += degree
+    bounds[1, trees] = size
+    for level in range(2, len(bounds)):
+        starts, neighbours = (near_starts, near_neighbours) if level & 1 else (far_starts, far_neighbours)
+        above, here = bounds[level - 1], bounds[level]
+        degree, level_end = degrees[0] if level & 1 else degrees[1], size
+        for tree in range(trees):
+            first = size
+            put(here, tree, first)
+            floor = at(roots, tree) if deleting and not level & 1 else 0
+            size = _extend(
+                starts, neighbours, degree, node, parent, at(above, tree), at(above, tree + 1), level_end, size, floor
+            )
+            if size < 0:
+                return -1
+            if level >= girth:
+                size = _drop_crossings(node, parent, first, size, level)
+            # With one branch left no cycle can close. Stopping there keeps graphs of huge girth near linear.
+            if level & (level - 1) == 0 and size > first and _share_first_step(parent, first, size - 1, level):
+                size = first
+        put(here, trees, size)
+        if size == at(here, 0):
             return level - 1
-        put(bounds, level + 1, size)
-    return len(bounds) - 2
+    return len(bounds) - 1
+
+
+@helper
+def _pair_few(node: np.ndarray, parent: np.ndarray, chain: np.ndarray, hits: np.ndarray, first: int, level: int) -> int:
+    """Count the pairs one by one, below the girth, where paths that differ in first and last step are disjoint.
+
+    Returns -1 as soon as the chains prove too long for that to pay.
+    """
+    pairs, steps = 0, 4 * len(hits) + 64
+    for hit in range(len(hits)):
+        path = at(hits, hit)
+        other = at(chain, path)
+        while other >= first:
+            if at(node, other) == at(node, path) and at(node, at(parent, other)) != at(node, at(parent, path)):
+                pairs += not _share_first_step(parent, path, other, level)
+            other, steps = at(chain, other), steps - 1
+        if steps < 0:
+            return -1
+    return pairs
 
 
 @helper
@@ -141,6 +198,7 @@ def _pair(
     node: np.ndarray,
     parent: np.ndarray,
     members: np.ndarray,
+    root: int,
     level: int,
     near: int,
     inner: np.ndarray,
@@ -161,7 +219,7 @@ def _pair(
     block = (len(inner) - block_start) // length
     ends_weight = 0
     if len(weights):
-        ends_weight = at(weights, at(node, 0)) + at(weights, at(node, at(members, 0)) + (near if level & 1 else 0))
+        ends_weight = at(weights, root) + at(weights, at(node, at(members, 0)) + (near if level & 1 else 0))
     both_ways = len(partners) > 0
     pairs = 0
     for first in range(0, count, block):
@@ -207,6 +265,27 @@ def _pair(
 
 
 @helper
+def _split_chain(
+    node: np.ndarray, chain: np.ndarray, path: int, first: int, members: np.ndarray, size: int
+) -> tuple[int, int]:
+    """A slot's chain may mix several ends. Append the paths that end as `path` does to members[:size].
+
+    Returns the head of a chain of the others, and the new size.
+    """
+    end, rest = at(node, path), -1
+    while path >= first:
+        following = at(chain, path)
+        if at(node, path) == end:
+            put(members, size, path)
+            size += 1
+        else:
+            put(chain, path, rest)
+            rest = path
+        path = following
+    return rest, size
+
+
+@helper
 def _find_edge(starts: np.ndarray, neighbours: np.ndarray, tail: int, head: int) -> int:
     low, high = at(starts, tail), at(starts, tail + 1) - 1
     while low < high:
@@ -225,6 +304,7 @@ def _credit_edges(
     node: np.ndarray,
     parent: np.ndarray,
     bounds: np.ndarray,
+    tree: int,
     top: int,
     root_only: bool,
     partners: np.ndarray,
@@ -232,7 +312,7 @@ def _credit_edges(
 ) -> None:
     """Carry the partner counts of level `top` down the tree, adding them to the edges on the way, and clear them."""
     for level in range(top, 0, -1):
-        for path in range(at(bounds, level), at(bounds, level + 1)):
+        for path in range(bounds[level, tree], bounds[level, tree + 1]):
             cycles = at(partners, path)
             if cycles:
                 put(partners, path, 0)
@@ -251,12 +331,11 @@ def join_paths(
     far_starts: np.ndarray,
     far_neighbours: np.ndarray,
     roots: np.ndarray,
-    batch: int,
     deleting: bool,
     girth: int,
     control: np.ndarray,
-    pending: np.ndarray,
-    tree: np.ndarray,
+    unit: int,
+    forest: np.ndarray,
     bounds: np.ndarray,
     table: np.ndarray,
     inner: np.ndarray,
@@ -266,77 +345,89 @@ def join_paths(
     counts: np.ndarray,
     edge_counts: np.ndarray,
     histogram: np.ndarray,
-) -> bool:
-    """Add the cycles of length 2l through each root to counts[l], taking `batch` roots at a time.
+) -> int:
+    """Add the cycles of length 2l through each root to counts[l], and the paths that met another to counts[0].
 
-    With `deleting`, near nodes below the root are left out, so each cycle is found once, and edge_counts[l - girth/2]
-    gets every edge of the cycle; without it, only the root's edges. Returns False if a root's tree does not fit:
-    `pending` then holds the roots still owed, for a call with a larger tree.
+    A unit of work is as many roots as `bounds` has room for. With `deleting`, near nodes below the root are left out,
+    so each cycle is found once, and edge_counts[l - girth/2] gets every edge of the cycle; without it, only the
+    root's edges. Returns DONE, or the unit whose trees did not fit, to be passed back with a larger forest.
     """
-    node, parent, chain, members = tree[0], tree[1], tree[2], tree[3]
-    near, mask = len(near_starts) - 1, len(table) - 1
+    node, parent, chain, members = forest[0], forest[1], forest[2], forest[3]
+    near, mask, width = len(near_starts) - 1, len(table) - 1, bounds.shape[1] - 1
+    degrees = (
+        (_common_degree(near_starts), _common_degree(far_starts)) if len(far_neighbours) > CACHED_EDGES else (0, 0)
+    )
     base = _TABLE_RESET  # the table holds base + path, so that raising the base empties it
     while not fetch(control, STOP):
-        if pending[0] == pending[1]:
-            pending[0] = min(fetch_add(control, NEXT, 1) * batch, len(roots))
-            pending[1] = min(pending[0] + batch, len(roots))
-            if pending[0] == pending[1]:
-                break
-        root = at(roots, pending[0])
-        floor = root if deleting else 0
+        if unit == DONE:
+            unit = fetch_add(control, NEXT, 1)
+        if unit * width >= len(roots):
+            break
+        batch = roots[unit * width : (unit + 1) * width]
         depth = _grow(
-            near_starts, near_neighbours, far_starts, far_neighbours, root, floor, girth, node, parent, bounds
+            near_starts,
+            near_neighbours,
+            far_starts,
+            far_neighbours,
+            degrees,
+            batch,
+            deleting,
+            girth,
+            node,
+            parent,
+            bounds,
         )
         if depth < 0:
-            return False
-        pending[0] += 1
+            return unit
+        unit = DONE
         if base >= _TABLE_RESET:
             for slot in range(len(table)):
                 put(table, slot, -1)
             base = 0
         for level in range(girth // 2, depth + 1):
-            first, last = at(bounds, level), at(bounds, level + 1)
-            hits = 0
-            for path in range(first, last):
-                slot = at(node, path) & mask
-                earlier = at(table, slot) - base
-                put(table, slot, base + path)
-                put(chain, path, earlier)
-                put(members, hits, path)
-                hits += earlier >= first
-            heads = 0
-            for hit in range(hits):
-                path = at(members, hit)
-                put(members, heads, path)
-                heads += at(table, at(node, path) & mask) == base + path
-            found = 0
-            for head in range(heads):
-                rest = at(members, head)
-                while rest >= first and at(chain, rest) >= first:  # a chain may mix several ends: split off one
-                    path, end, size = rest, at(node, rest), heads
-                    rest = -1
-                    while path >= first:
-                        following = at(chain, path)
-                        if at(node, path) == end:
-                            put(members, size, path)
-                            size += 1
-                        else:
-                            put(chain, path, rest)
-                            rest = path
-                        path = following
-                    if size - heads > 1:
-                        found += _pair(
-                            node, parent, members[heads:size], level, near, inner, marks, partners, weights, histogram,
-                            control,
-                        )  # fmt: skip
-                if fetch(control, STOP):
-                    return True
-            counts[level] += found
-            if found and len(partners):
-                tally = edge_counts[level - girth // 2]
-                _credit_edges(near_starts, near_neighbours, node, parent, bounds, level, not deleting, partners, tally)
-        base += at(bounds, depth + 1)
-    return True
+            for tree in range(len(batch)):
+                first, last = bounds[level, tree], bounds[level, tree + 1]
+                hits = 0
+                for path in range(first, last):
+                    slot = at(node, path) & mask
+                    earlier = at(table, slot) - base
+                    put(table, slot, base + path)
+                    put(chain, path, earlier)
+                    if earlier >= first:
+                        put(members, hits, path)
+                        hits += 1
+                if not hits:
+                    continue
+                counts[0] += hits
+                if level < girth and not len(partners) and not len(weights):
+                    found = _pair_few(node, parent, chain, members[:hits], first, level)
+                    if found >= 0:
+                        counts[level] += found
+                        continue
+                heads = found = 0
+                for hit in range(hits):
+                    path = at(members, hit)
+                    put(members, heads, path)
+                    heads += at(table, at(node, path) & mask) == base + path
+                for head in range(heads):
+                    rest = at(members, head)
+                    while rest >= first and at(chain, rest) >= first:
+                        rest, size = _split_chain(node, chain, rest, first, members, heads)
+                        if size > heads + 1:
+                            found += _pair(
+                                node, parent, members[heads:size], at(batch, tree), level, near, inner, marks,
+                                partners, weights, histogram, control,
+                            )  # fmt: skip
+                    if fetch(control, STOP):
+                        return DONE
+                counts[level] += found
+                if found and len(partners):
+                    _credit_edges(
+                        near_starts, near_neighbours, node, parent, bounds, tree, level, not deleting, partners,
+                        edge_counts[level - girth // 2],
+                    )  # fmt: skip
+        base += bounds[depth, len(batch)]
+    return DONE
 
 
 @kernel

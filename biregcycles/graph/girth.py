@@ -109,7 +109,7 @@ def _search(
     if root == 0:
         _peel_leaves(check_starts, check_neighbours, variable_starts, variable_neighbours, degree, queue)
     steps = 0
-    while root < m and best > 4 and steps < _STEPS_A_CALL:
+    while root < m and best > 6 and steps < _STEPS_A_CALL:
         stamp = root + 1
         put(queue, 0, root)
         put(seen, root, stamp)
@@ -149,5 +149,20 @@ def _search(
             put(degree, check, 0)
         if best > _PEEL_ABOVE:
             _peel(check_starts, check_neighbours, variable_starts, variable_neighbours, degree, queue, size)
+        root += lift
+    while root < m and best == 6 and steps < _STEPS_A_CALL:  # the usual case, with all but two levels stripped away
+        first, last = at(check_starts, root), at(check_starts, root + 1)
+        put(seen, root, root + 1)
+        meetings = 0
+        for edge in range(first, last):
+            variable = at(check_neighbours, edge)
+            step, stop = at(variable_starts, variable), at(variable_starts, variable + 1)
+            steps += stop - step
+            while step < stop:
+                other = at(variable_neighbours, step)
+                meetings += at(seen, other) == root + 1
+                put(seen, other, root + 1)
+                step += 1
+        best = 4 if meetings > last - first else 6
         root += lift
     return (m if best == 4 else root), best

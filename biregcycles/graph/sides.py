@@ -6,10 +6,13 @@ import numpy as np
 
 from biregcycles.errors import InputError
 from biregcycles.runtime.jit import kernel
-from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.scalars import at, prefetch, put
 from biregcycles.runtime.vectors import CHUNK
 
-_PADDING = 2 * CHUNK
+CACHED_EDGES = 300_000
+"""Adjacency lists longer than this outgrow a core's cache, and kernels then prefetch what they will read."""
+
+_PADDING = 4 * CHUNK
 _SORTED, _UNSORTED, _BROKEN = range(3)
 
 
@@ -77,7 +80,10 @@ def _transpose(starts: np.ndarray, columns: np.ndarray, column_starts: np.ndarra
         return _BROKEN
     for edge in range(edges, edges + _PADDING):
         columns[edge] = rows[edge] = 0
+    large = edges > CACHED_EDGES
     for edge in range(edges):
+        if large:
+            prefetch(column_starts, at(columns, edge + _PADDING))
         column = at(columns, edge)
         put(column_starts, column + 1, at(column_starts, column + 1) + 1)
     total = 0
@@ -90,6 +96,9 @@ def _transpose(starts: np.ndarray, columns: np.ndarray, column_starts: np.ndarra
         previous = -1
         edge, end = at(starts, row), at(starts, row + 1)
         while edge < end:
+            if large:
+                prefetch(column_starts, at(columns, edge + _PADDING))
+                prefetch(rows, at(column_starts, at(columns, edge + _PADDING // 2) + 1))
             column = at(columns, edge)
             unsorted |= column <= previous
             previous = column

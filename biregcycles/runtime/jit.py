@@ -37,7 +37,8 @@ class _ForgivingCache(FunctionCache):
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only kernels of the same module call. It is cached as part of them."""
-    return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(error_model="numpy", _nrt=False, **options)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,4 +1,4 @@
-"""Single machine instructions that numba does not expose: atomics and bit counts.
+"""Single machine instructions that numba does not expose: atomics, unchecked access, prefetch and bit counts.
 
 numba's cache does not notice edits to this file or to vectors.py. Run `make clean` after changing either.
 """
@@ -7,6 +7,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 
@@ -55,6 +56,19 @@ def put(_: Any, array: Any, index: Any, value: Any) -> Any:
         builder.store(narrowed, element_pointer(context, builder, array, *args[:2]))
 
     return types.none(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring an element into the cache, without waiting. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.bitcast(element_pointer(context, builder, array, *args), cgutils.voidptr_t)
+        flags = [ir.IntType(32)(flag) for flag in (0, 3, 1)]  # for reading, into every level, as data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), [address, *flags])
+
+    return types.none(array, types.int64), generate
 
 
 @intrinsic

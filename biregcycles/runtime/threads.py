@@ -55,7 +55,7 @@ class _BlasLimit:
 
         with self._lock:
             if not self._users:
-                self._restore = threadpool_limits(min(threads, cores())).restore_original_limits
+                self._restore = threadpool_limits(min(threads, cores()), "blas").restore_original_limits
             self._users += 1
         try:
             yield

@@ -1,0 +1,36 @@
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import biregcycles as bc
+from biregcycles.counting import staircase
+from tests.oracles import counts_of
+
+
+def repeat_accumulate(lift, step, groups, seed):
+    random, m = np.random.default_rng(seed), lift * step
+    information = np.zeros((m, groups * lift), int)
+    for group in range(groups):
+        addresses = random.choice(m, 3 if group == 0 else 2, replace=False)
+        for bit in range(lift):
+            information[(addresses + bit * step) % m, group * lift + bit] = 1
+    return np.hstack((information, np.eye(m, dtype=int) + np.eye(m, k=-1, dtype=int)))
+
+
+@given(st.integers(3, 14), st.integers(1, 4), st.integers(1, 2), st.integers(0, 999), st.integers(4, 10), st.booleans())
+def test_counts_match_igraph_with_and_without_the_symmetry(lift, step, groups, seed, max_length, spoiled):
+    h = repeat_accumulate(lift, step, groups, seed)
+    h[seed % len(h), seed % h.shape[1]] ^= spoiled
+    with mock.patch.object(staircase, "LEAST_EDGES", 0):
+        assert bc.count_cycles(h, max_length).counts == counts_of(h, max_length)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_symmetry_is_found_and_one_stray_edge_rules_it_out(seed):
+    h = repeat_accumulate(360, 6, 9, seed)
+    assert staircase.close_staircase(bc.TannerGraph(h)).graph.lift == 360
+    h[1000, 1000] ^= 1
+    assert staircase.close_staircase(bc.TannerGraph(h)) is None
