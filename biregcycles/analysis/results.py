@@ -26,11 +26,32 @@ def _parse(line: bytes) -> Record | None:
         record = json.loads(line)
     except (ValueError, RecursionError):
         return None
-    if not isinstance(record, dict) or not isinstance(record.get("source"), str):
+    if not isinstance(record, dict) or not _has(record, source=str):
         return None
-    if not isinstance(record.get("path", ""), str) or not isinstance(record.get("format_version", 0), int):
+    if isinstance(version := record.get("format_version", 0), int) and version > FORMAT_VERSION:
+        return record
+    if not _has({"path": "", "format_version": 0} | record, path=str, format_version=int):
         return None
-    return record if "error" in record or isinstance(record.get("counts"), dict) else None
+    return record if _has(record, error=str) or _is_result(record) else None
+
+
+def _has(record: Any, **kinds: Any) -> bool:
+    return isinstance(record, dict) and all(isinstance(record.get(key), kind) for key, kind in kinds.items())
+
+
+def _is_result(record: Record) -> bool:
+    """Whether the record has what the tables and plots rely on, in the right types."""
+    tallies = [record.get(key) for key in ("counts", "variable_degrees", "check_degrees")]
+    gap = record.get("spectral_gap")
+    return (
+        _has(record, n=int, m=int, edges=int, girth=int | None)
+        and min(record["n"], record["m"]) > 0
+        and (gap is None or _has(gap, gap=float, is_ramanujan=bool | None))
+        and all(isinstance(tally, dict) for tally in tallies)
+        and all(
+            key.isdecimal() and isinstance(count, int) for tally in tallies if tally for key, count in tally.items()
+        )
+    )
 
 
 def _scan(path: Path, ours_only: bool) -> Iterator[tuple[bytes, Record | None]]:

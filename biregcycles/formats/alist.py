@@ -25,7 +25,9 @@ def resembles(table: Table) -> bool:
         return True
     if table.widths[1] != 2 or table.row(1)[0] > m or table.row(1)[1] > n:
         return len(table) > 3 and table.widths[1:4].tolist() == [2, n, m]
-    if len(table) == 2 or table.widths[2] == n or (len(table) > 3 and table.widths[3] == m != 2):
+    if len(table) == 2:
+        return bool(table.widths[0] == 2)
+    if table.widths[2] == n or (len(table) > 3 and table.widths[3] == m != 2):
         return True
     weights = table.values[table.starts[2] :][: int(min(n, 2**40))]  # they may be wrapped over lines, or cut off
     return bool(table.widths[2] > 2 and weights.max() <= table.row(1)[0])
@@ -172,6 +174,8 @@ def _read_halves(table: Table, weights: list[np.ndarray], rows: np.ndarray, ever
 
 def _read_short(table: Table, n: int, m: int) -> TannerGraph:
     table.require_whole()
+    if n > 8 and table.widths[-1] < table.widths[2:-1].min() == table.widths[2:-1].max():
+        raise _truncated(table, "its last list is shorter than all the others")
     positions = np.arange(table.starts[2], len(table.values))
     checks, variables = table.integers(positions), np.repeat(np.arange(1, n + 1), table.widths[2:])
     listed = checks != 0

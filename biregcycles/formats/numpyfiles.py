@@ -116,4 +116,6 @@ def compressed_matrix(kind: Any, values: np.ndarray, indices: np.ndarray, indptr
 
 
 def write_npz(graph: TannerGraph, stream: BinaryIO) -> None:
-    sp.save_npz(stream, graph.matrix)
+    image = io.BytesIO()  # a zip archive is written with seeks, which a compressed stream or a pipe cannot do
+    sp.save_npz(image, graph.matrix)
+    stream.write(image.getbuffer())

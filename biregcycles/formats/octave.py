@@ -62,7 +62,7 @@ def _list_variables(text: bytes) -> dict[str, _Variable]:
             body = text[header.end() : end]
             fields = {key.lower(): int(value) for key, value in _FIELD.findall(body[:4096])}
             shape = tuple(fields[key] for key in (b"rows", b"columns") if key in fields)
-            if sizes := re.search(rb"(?i)ndims:[ \t]*+2\s++(\d{1,18})[ \t]++(\d{1,18})", body[:4096]):
+            if sizes := re.search(rb"(?i)ndims:[ \t]*+2\s++(\d{1,18})[ \t,;]++(\d{1,18})", body[:4096]):
                 shape = (int(sizes[1]), int(sizes[2]))
             variables[header[1].decode()] = _Variable(shape, fields, bool(kind[1]), body, line)
     return variables

@@ -150,7 +150,7 @@ def _without_title(text: bytes) -> tuple[bytes, int]:
         following = next(lines, None)
         tokens = line.group()[:10_000].translate(_SEPARATORS).replace(b"&", b" ").split()
         words = [token for token in tokens if not re.fullmatch(_NUMBER + rb"|-|(?i:true|false)", token)]
-        spelled = any(re.search(rb"[A-Za-z?]{2}", word) for word in words)
+        spelled = any(re.search(rb"[A-Za-z?]{2}|[=:]", word) for word in words)
         other_width = following is None or len(following.group()[:10_000].translate(_SEPARATORS).split()) != len(tokens)
         is_title = len(words) == len(tokens) or (spelled and (2 * len(words) >= len(tokens) or other_width))
         if not is_title or any(_UNDEFINED.fullmatch(word) for word in words):

@@ -1,0 +1,67 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info
+
+import biregcycles as bc
+from biregcycles import codes
+from biregcycles.runtime.threads import limit_threads
+from tests.oracles import plane_counts
+
+SHUFFLED = codes.projective_plane(19).matrix[np.random.default_rng(0).permutation(381)]
+
+
+def count(threads):
+    return bc.count_cycles(SHUFFLED, threads=threads).counts
+
+
+def test_any_number_of_threads_and_callers_gives_one_result():
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(count, [1, 2, 3, 7, 64, None] * 4)) == [plane_counts(19)] * 24
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_forked_child_can_count():
+    count(2)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(count, [2, 2]).get(120) == [plane_counts(19)] * 2
+
+
+def test_an_exception_from_a_progress_listener_cancels_the_work():
+    def cancel(label, fraction):
+        raise TimeoutError(label)
+
+    with bc.listen(progress=cancel), pytest.raises(TimeoutError, match="counting cycles to length 22"):
+        bc.count_cycles(codes.random_biregular(50_000, 3, 6, 0), 22)
+    assert count(2) == plane_counts(19)
+
+
+def test_overlapping_blas_limits_are_undone():
+    bc.adjacency_spectrum(SHUFFLED)
+    before = threadpool_info()
+    first, second = limit_threads(1), limit_threads(1)
+    with ThreadPoolExecutor(1) as other_thread:
+        with first:
+            other_thread.submit(second.__enter__).result()
+        other_thread.submit(second.__exit__, None, None, None).result()
+    assert threadpool_info() == before
+
+
+def test_the_first_run_says_that_it_compiles_and_a_damaged_kernel_cache_is_survived(tmp_path):
+    def run():
+        command = [sys.executable, "-m", "biregcycles", "generate", "cycle", "2", "--to", "dense"]
+        done = subprocess.run(
+            command, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True
+        )
+        assert done.stdout == "1 1\n1 1\n"
+        return "compiling" in done.stderr
+
+    assert [run(), run()] == [True, False]
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_bytes(b"damaged")
+    assert [run(), run()] == [True, False]
