@@ -35,6 +35,12 @@ small { display: block; color: #5b6675; }
 </style>
 """
 
+_YES_NO = {True: "yes", False: "no", None: ""}
+_LEGEND = (
+    "Every count is exact. Under the count of a bi-regular code stands the mean over long random codes of its degrees, "
+    "((dv&minus;1)(dc&minus;1))<sup>k/2</sup>/k. An empty cell is a length that was not counted."
+)
+
 
 def as_html(records: Sequence[Record]) -> str:
     """A page that compares the codes: plots, a row for each code, and the failures."""
@@ -43,15 +49,13 @@ def as_html(records: Sequence[Record]) -> str:
     levels = zip(*(record["source"].split("/")[:-1] for record in codes), strict=False)
     folder = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, levels))
     names = [printable(record["source"][len(folder) :]) for record in codes]
-    where = f" in {escape(printable(folder))}" if folder else ""
     parts = [_HEAD, f"<h1>Short cycles of {len(codes)} code{'s' * (len(codes) != 1)}</h1>"]
-    parts.append(
-        f"<p>Every count{where and ' of the files' + where} is exact. Under the count of a bi-regular code stands the "
-        "mean over long random codes of its degrees, ((dv&minus;1)(dc&minus;1))<sup>k/2</sup>/k. An empty cell is a "
-        "length that was not counted.</p>"
-    )
+    if folder:
+        parts.append(f"<p>In {escape(printable(folder))}</p>")
     if codes:
-        parts += [_plots(codes, names), f'<h2>Codes</h2><div class="wide">{_table(codes, names)}</div>']
+        parts += [_plots(codes, names), f"<h2>Cycles</h2><p>{_LEGEND}</p>"]
+        parts.append(f'<div class="wide">{_counts(codes, names)}</div>')
+        parts.append(f'<h2>Structure</h2><div class="wide">{_structure(codes, names)}</div>')
     if failures:
         parts.append(f'<h2>Failed</h2><div class="failures">{html_table(failures, ("source", "error"))}</div>')
     return "\n".join(parts) + "\n</html>\n"
@@ -67,26 +71,33 @@ def _plots(codes: Sequence[Record], names: Sequence[str]) -> str:
     return f'<img width="1350" alt="{description}" src="data:image/png;base64,{image}">'
 
 
-def _table(codes: Sequence[Record], names: Sequence[str]) -> str:
+def _counts(codes: Sequence[Record], names: Sequence[str]) -> str:
     lengths = lengths_in(codes)
-    header = ["code", "n", "m", "edges", "variable degrees", "check degrees", "girth", "spectral gap", "Ramanujan"]
-    rows = ["<thead><tr>", *(f"<th>{title}</th>" for title in header), *(f"<th>{k}-cycles</th>" for k in lengths)]
-    rows.append("</tr></thead><tbody>")
+    header = "".join(f"<th>{title}</th>" for title in ("code", "girth", *(f"{k}-cycles" for k in lengths)))
+    rows = []
     for record, name in zip(codes, names, strict=True):
+        cells = [escape(name), record["girth"] or "none", *(_count_cell(record, length) for length in lengths)]
+        rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>\n")
+    return f"<table><thead><tr>{header}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def _count_cell(record: Record, length: int) -> str:
+    count, mean = count_at(record, length), expected_cycles(record, length)
+    if count is None or mean is None:
+        return "" if count is None else str(count)
+    return f"{count} <small>{mean:{'.0f' if 10 <= mean < 1e9 else '.3g'}}</small>"
+
+
+def _structure(codes: Sequence[Record], names: Sequence[str]) -> str:
+    def row(record: Record, name: str) -> list[object]:
         gap = record.get("spectral_gap")
         cells = [name, record["n"], record["m"], record["edges"]]
-        cells += [degree_range(record, "variable_degrees"), degree_range(record, "check_degrees")]
-        cells += [record["girth"] or "none", f"{gap['gap']:.4g}" if gap else ""]
-        cells.append({True: "yes", False: "no", None: ""}[gap["is_ramanujan"] if gap else None])
-        rows += [
-            f'\n<tr title="{escape(printable(record["source"]))}">',
-            *(f"<td>{escape(str(c))}</td>" for c in cells),
+        cells += [
+            degree_range(record, "variable_degrees"),
+            degree_range(record, "check_degrees"),
+            record.get("lift", 1),
         ]
-        for length in lengths:
-            count, mean = count_at(record, length), expected_cycles(record, length)
-            below = (
-                "" if count is None or mean is None else f"<small>{mean:{'.0f' if 10 <= mean < 1e9 else '.3g'}}</small>"
-            )
-            rows.append(f"<td>{'' if count is None else escape(str(count))} {below}</td>")
-        rows.append("</tr>")
-    return f"<table>{''.join(rows)}</tbody></table>"
+        return [*cells, *((f"{gap['gap']:.4g}", _YES_NO[gap.get("is_ramanujan")]) if gap else ("", ""))]
+
+    header = ("code", "n", "m", "edges", "variable degrees", "check degrees", "lift", "spectral gap", "Ramanujan")
+    return html_table(map(row, codes, names), header)

@@ -104,9 +104,9 @@ def _draw_counts(axes: Any, record: Record) -> None:
 
 def _draw_adjacency(axes: Any, spectrum: "Spectrum", roots: list[float] | None) -> None:
     reach = 1.04 * max(float(spectrum.values[0]), 1)
-    heights = axes.hist(spectrum.values, 101, (-reach, reach), weights=spectrum.multiplicities, color=_BLUE, log=True)[
-        0
-    ]
+    heights = axes.hist(
+        spectrum.values, np.linspace(-reach, reach, 102), weights=spectrum.multiplicities, color=_BLUE, log=True
+    )[0]
     axes.set_ylim(0.5, heights.max() ** 1.15 * 3)
     if roots:
         outer, inner = sum(roots), abs(roots[0] - roots[1])
@@ -134,7 +134,7 @@ def comparison(records: Sequence[Record], names: Sequence[str]) -> Any:
     figure, (left, middle, right) = _three_panels()
     left.set(title="Cycles", xlabel="length", ylabel="number of cycles")
     middle.set(title="Bi-regular codes against random ones", xlabel="length", ylabel="count / mean of random codes")
-    right.set(title="Spectral gap", xlabel="code length n", ylabel="first minus second eigenvalue")
+    right.set(title="Spectral gap", xlabel="code length n", ylabel="gap / largest eigenvalue")
     named = len(records) <= _NAMED_UP_TO
     girths = sorted({record["girth"] or 0 for record in records})
     handles: dict[Any, tuple[Any, str]] = {}
@@ -150,8 +150,8 @@ def comparison(records: Sequence[Record], names: Sequence[str]) -> Any:
         if lengths and all(means):
             middle.plot(lengths, np.divide(counts, means), **style)
             shown[1] += lengths
-        if record.get("spectral_gap"):
-            right.plot(record["n"], record["spectral_gap"]["gap"], **style | {"markersize": 6})
+        if (gap := record.get("spectral_gap")) and gap["first"]:
+            right.plot(record["n"], gap["gap"] / gap["first"], **style | {"markersize": 6})
     for axes, lengths, absent in ((left, shown[0], "no cycles"), (middle, shown[1], "no bi-regular code with cycles")):
         if lengths:
             _even_ticks(axes, lengths)
@@ -160,6 +160,8 @@ def comparison(records: Sequence[Record], names: Sequence[str]) -> Any:
     if shown[0]:
         left.set_yscale("log")
     if shown[1]:
+        ratios = np.concatenate([line.get_ydata() for line in middle.lines])
+        middle.set_yscale("log" if ratios.max() > 20 * ratios.min() else "linear")
         middle.axhline(1, color=_GREY, linewidth=0.8, zorder=0)
     if right.lines:
         right.set_xscale("log")

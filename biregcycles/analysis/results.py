@@ -44,9 +44,10 @@ def _is_result(record: Record) -> bool:
     tallies = [record.get(key) for key in ("counts", "variable_degrees", "check_degrees")]
     gap = record.get("spectral_gap")
     return (
-        _has(record, n=int, m=int, edges=int, girth=int | None)
+        "girth" in record
+        and _has(record, n=int, m=int, edges=int, girth=int | None)
         and min(record["n"], record["m"]) > 0
-        and (gap is None or _has(gap, gap=float, is_ramanujan=bool | None))
+        and (gap is None or _has(gap, gap=float, first=float, is_ramanujan=bool | None))
         and all(isinstance(tally, dict) for tally in tallies)
         and all(
             key.isdecimal() and isinstance(count, int) for tally in tallies if tally for key, count in tally.items()

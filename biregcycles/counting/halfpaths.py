@@ -4,21 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from biregcycles.counting.pathkernel import DONE, join_paths, sample_paths
+from biregcycles.counting.pathkernel import DONE, join_paths
+from biregcycles.counting.pathtrees import sample_paths
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import free_memory, require_memory
 from biregcycles.runtime.threads import STOP, share
+from biregcycles.runtime.vectors import SPAN
 
 MAX_PATHS = 2**26
 """The most paths that one root's tree may hold. A path takes 16 bytes, or 24 with counts for each edge."""
 
-_FOREST_PATHS = 4000
+_FOREST_PATHS = 6000
 """Small trees are grown together, up to about this many paths."""
+
+_MOST_STAMPS = 2**15
 
 _LEAST_LIFT = 5
 """Below this, deleting finished roots saves more than taking one root an orbit."""
 
-_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 30e-9, 2.5e-9, 7e-9, 0.05e-9
+_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 30e-9, 2.2e-9, 7e-9, 0.05e-9
 _SECONDS_A_WEIGHED_PAIR = 1.5e-9
 
 
@@ -101,14 +105,15 @@ class PathPlan:
             bounds = np.empty((depth + 1, trees + 1), np.int64)
             inner = np.empty(64 + 64 * depth + max(64 * depth, 8192), np.int32)
             marks = np.zeros(graph.m + graph.n, np.int64)
+            stamps = np.empty(1 << (min(max(graph.shape), _MOST_STAMPS) - 1).bit_length(), np.uint8)
             unit, room = DONE, min(int(2 * trees * self._largest_tree) + 1024, limit)
-            while room > 2 * trees:
+            while room > 2 * trees + SPAN:
                 forest = np.empty((4, room), np.int32)
                 table = np.empty(1 << (min(max(graph.shape), 12 * room // trees) - 1).bit_length(), np.int32)
                 partners = np.zeros(room if edges else 0, np.int64)
                 unit = join_paths(
                     *graph.sides[0], *graph.sides[1], roots, self._deleting, self._girth, control, unit, forest, bounds,
-                    table, inner, marks, partners, weights, *outputs,
+                    table, stamps, inner, marks, partners, weights, *outputs,
                 )  # fmt: skip
                 if unit == DONE:
                     return outputs

@@ -1,10 +1,9 @@
 """`count_cycles`: what each method covers, and the choice among them."""
 
-import importlib
 from dataclasses import dataclass
 from typing import Any
 
-from biregcycles.counting import METHODS
+from biregcycles.counting import METHODS, closedwalks, edgematrix, enumeration, spectral, walks
 from biregcycles.counting.staircase import close_staircase
 from biregcycles.errors import MethodError, require_choice, require_integer
 from biregcycles.graph.girth import girth as find_girth
@@ -12,13 +11,12 @@ from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
 from biregcycles.runtime.markup import counts_html
 from biregcycles.runtime.threads import limit_threads, thread_count
 
-# Imported on first use: the dense methods bring in libraries that a plain count has no use for.
-_MODULES = {
-    "spectral": "spectral",
-    "walks": "walks",
-    "enumerate": "enumeration",
-    "edge-matrix": "edgematrix",
-    "closed-walks": "closedwalks",
+_COUNTERS = {
+    "spectral": spectral.count,
+    "walks": walks.count,
+    "enumerate": enumeration.count,
+    "edge-matrix": edgematrix.count,
+    "closed-walks": closedwalks.count,
 }
 
 _ALWAYS_ALLOWED_LENGTH = 1_000_000
@@ -88,7 +86,7 @@ def count_cycles(
         )
     if max_length < girth:
         return CycleCounts(girth, {}, method)
-    count = importlib.import_module(f"{__package__}.{_MODULES[method]}").count
+    count = _COUNTERS[method]
     if method not in ("walks", "enumerate"):
         with limit_threads(threads):
             return CycleCounts(girth, count(graph, girth, max_length, workers), method)

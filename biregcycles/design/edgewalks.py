@@ -8,7 +8,7 @@ is arithmetic modulo 2^64, so the caller must check that the true counts are sma
 import numpy as np
 
 from biregcycles.counting.halfpaths import orbit_leaders
-from biregcycles.counting.lanes import aligned_rows
+from biregcycles.counting.lanekernel import split_rows
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime import vectors
 from biregcycles.runtime.jit import helper, kernel
@@ -32,7 +32,7 @@ def edge_counts(graph: TannerGraph, girth: int, depth: int, threads: int) -> np.
     across = np.zeros((depth + 1, graph.edges), np.int64)
 
     def work(control: np.ndarray) -> None:
-        _sweep(*checks, *variables, roots, control, aligned_rows(graph.m + graph.n, np.int64), across)
+        _sweep(*checks, *variables, roots, control, np.empty((graph.m + graph.n + 1) * _LANES, np.int64), across)
 
     share(work, -(-len(roots) // _LANES), threads, seconds(graph, depth), "counting walks through each edge")
     if graph.lift > 1:
@@ -72,14 +72,14 @@ def _sweep(
     across: np.ndarray,
 ) -> None:
     """Set across[j, e] = R_(2j-1)(c, v) for the edges e = (c, v) of the roots, one root a lane."""
-    checks, variables = rows[: len(check_starts) - 1], rows[len(check_starts) - 1 :]
+    checks, variables = split_rows(rows, len(check_starts) - 1, len(variable_starts) - 1)
     while not fetch(control, STOP):
         first = fetch_add(control, NEXT, 1) * _LANES
         if first >= len(roots):
             break
         batch = roots[first : first + _LANES]
-        for node in range(len(rows)):
-            vectors.store_row(rows, node, vectors.zero_row(rows))
+        for cell in range(len(rows)):
+            put(rows, cell, 0)
         for lane in range(len(batch)):
             put(checks, batch[lane] * _LANES + lane, 1)
         for j in range(1, len(across)):

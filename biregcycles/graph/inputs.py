@@ -27,13 +27,13 @@ def sides_of(H: Any) -> tuple[Side, Side]:
 def _from_sparse(H: Any) -> tuple[Side, Side]:
     if H.ndim != 2:
         raise InputError(f"H must have two dimensions, but its shape is {H.shape}")
-    m, n = H.shape
-    require_size(m, n, H.nnz)
+    (m, n), stored = H.shape, H.nnz
+    require_size(m, n, stored)
     if H.format in ("csr", "csc"):
         lines, width = (m, n) if H.format == "csr" else (n, m)
         if len(H.indptr) != lines + 1 or len(H.data) != len(H.indices):
             raise InputError("the sparse matrix is corrupt: its arrays do not match its shape")
-        sides = link_sides(H.indptr, H.indices[: H.nnz], width)  # this also guards SciPy against a corrupt pattern
+        sides = link_sides(H.indptr, H.indices[:stored], width)  # this also guards SciPy against a corrupt pattern
         if sides is not None and _all_plain_edges(H.data):
             return sides if H.format == "csr" else sides[::-1]
     entries = H.tocoo()
@@ -49,7 +49,10 @@ def _all_plain_edges(values: np.ndarray) -> bool:
     if not values.size:
         return True
     kind = values.dtype.kind
-    return kind in "biuf" and values.min() > 0 and (kind != "f" or values.max() < np.inf)
+    # argmin is several times cheaper to call than min, and also finds a NaN.
+    return (
+        kind in "biuf" and values.item(values.argmin()) > 0 and (kind != "f" or values.item(values.argmax()) < np.inf)
+    )
 
 
 def _from_dense(H: Any) -> tuple[Side, Side]:

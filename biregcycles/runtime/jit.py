@@ -5,8 +5,11 @@ after a fork. They allocate nothing, so reference counting is switched off: its 
 fight over the arrays that they share.
 """
 
+import functools
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -15,8 +18,22 @@ from numba.core.caching import FunctionCache
 from biregcycles.runtime.feedback import compile_listeners
 
 
+@functools.cache
+def _kernel_sources() -> int:
+    """A checksum of every file with compiled code. numba watches only a kernel's own file, not what it calls."""
+    checksum = 0
+    for path in sorted(Path(__file__).parents[1].glob("*/*.py")):
+        source = path.read_bytes()
+        if b"runtime.jit import" in source or b"@intrinsic" in source:
+            checksum = zlib.crc32(source, checksum)
+    return checksum
+
+
 class _ForgivingCache(FunctionCache):
     """numba's disk cache, except that a damaged entry or a full disk costs a compilation and nothing more."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return (*super()._index_key(signature, codegen), _kernel_sources())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = None
@@ -36,7 +53,7 @@ class _ForgivingCache(FunctionCache):
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function that only kernels of the same module call. It is cached as part of them."""
+    """Compile a function that only kernels call. It is inlined into them."""
     options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(error_model="numpy", _nrt=False, **options)(function)
 

@@ -1,7 +1,4 @@
-"""Single machine instructions that numba does not expose: atomics, unchecked access, prefetch and bit counts.
-
-numba's cache does not notice edits to this file or to vectors.py. Run `make clean` after changing either.
-"""
+"""Single machine instructions that numba does not expose: atomics, unchecked access, prefetch and bit counts."""
 
 from typing import Any
 

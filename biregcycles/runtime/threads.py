@@ -3,9 +3,10 @@
 import functools
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -25,6 +26,8 @@ SHARE_SECONDS = 150e-6
 
 _BRIEF_SECONDS = 0.05
 _TICK_SECONDS = 0.1
+_SPIN_SECONDS = 500e-6
+
 
 _default_threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -42,36 +45,12 @@ def thread_count(threads: int | None) -> int:
     return require_integer("threads", threads, 1)
 
 
-class _BlasLimit:
-    """BLAS has one setting for the whole process: the first caller in sets it, and the last one out restores it."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._restore = threading.Lock(), 0, lambda: None
-
-    @contextmanager
-    def held(self, threads: int) -> Iterator[None]:
-        import scipy.linalg  # noqa: F401  (a library must be loaded to be limited)
-        from threadpoolctl import threadpool_limits
-
-        with self._lock:
-            if not self._users:
-                self._restore = threadpool_limits(min(threads, cores()), "blas").restore_original_limits
-            self._users += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._restore()
-
-
-_blas_limit = _BlasLimit()
+_blas_owner = threading.Lock()
 
 
 def _forget_threads() -> None:
-    global _blas_limit
-    _blas_limit = _BlasLimit()
+    global _blas_owner
+    _blas_owner = threading.Lock()
     _pool.cache_clear()
 
 
@@ -81,16 +60,22 @@ if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's t
 
 @contextmanager
 def limit_threads(threads: int | None) -> Iterator[None]:
-    """Within the block, kernels and BLAS use at most `threads` threads."""
+    """Within the block, kernels and BLAS use at most `threads` threads.
+
+    BLAS has one setting for the whole process, so only one caller at a time sets it, and that caller restores it.
+    """
     if threads is None:
         yield
         return
-    token = _default_threads.set(thread_count(threads))
-    try:
-        with _blas_limit.held(threads):
-            yield
-    finally:
-        _default_threads.reset(token)
+    import scipy.linalg  # noqa: F401  (a library must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    with ExitStack() as stack:
+        stack.callback(_default_threads.reset, _default_threads.set(thread_count(threads)))
+        if _blas_owner.acquire(blocking=False):
+            stack.callback(_blas_owner.release)
+            stack.enter_context(threadpool_limits(min(threads, cores()), "blas"))
+        yield
 
 
 def share(work: Callable[[np.ndarray], T], units: int, threads: int, seconds: float, label: str) -> list[T]:
@@ -111,7 +96,7 @@ def share(work: Callable[[np.ndarray], T], units: int, threads: int, seconds: fl
         except RuntimeError:  # no thread can start, as when the main thread has ended
             brief = True
         if brief:
-            return [work(control)] + [future.result() for future in futures if not future.cancel()]
+            return [work(control)] + [_await_briefly(future) for future in futures if not future.cancel()]
         activity = Activity(label, seconds / threads)
         while True:
             done, running = wait(futures, _TICK_SECONDS, FIRST_EXCEPTION)
@@ -121,6 +106,14 @@ def share(work: Callable[[np.ndarray], T], units: int, threads: int, seconds: fl
             activity.report(min(max(int(control[NEXT]) - threads, 0) / units, 1.0))
     finally:
         control[STOP] = 1
+
+
+def _await_briefly(future: Future[T]) -> T:
+    """The other thread is within one unit of its end, which comes sooner than a sleeping core would wake."""
+    deadline = time.perf_counter() + _SPIN_SECONDS
+    while not future.done() and time.perf_counter() < deadline:
+        time.sleep(0)
+    return future.result()
 
 
 def watch(work: Callable[[], T], seconds: float, label: str) -> T:

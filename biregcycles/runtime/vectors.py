@@ -17,6 +17,7 @@ from biregcycles.runtime.scalars import element_pointer
 ROW_BYTES = 64
 GROUPS = 16
 CHUNK = 8
+SPAN = 64
 
 _I32 = ir.IntType(32)
 
@@ -220,5 +221,18 @@ def leading_below(_: Any, source: Any, start: Any, bound: Any) -> Any:
         values = builder.load(_address(context, builder, source, args[0], args[1], chunk), align=1)
         below = builder.bitcast(builder.icmp_signed("<", values, _spread(builder, args[2], chunk)), ir.IntType(CHUNK))
         return builder.cttz(builder.not_(builder.zext(below, ir.IntType(64))), ir.IntType(1)(1))
+
+    return types.int64(source, types.int64, types.int64), generate
+
+
+@intrinsic
+def matches(_: Any, source: Any, start: Any, value: Any) -> Any:
+    """A word whose bit i says that source[start + i] equals `value`, for SPAN entries of a 32-bit array."""
+    span = _vector(32, SPAN)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = builder.load(_address(context, builder, source, args[0], args[1], span), align=1)
+        equal = builder.icmp_signed("==", values, _spread(builder, args[2], span))
+        return builder.bitcast(equal, ir.IntType(SPAN))
 
     return types.int64(source, types.int64, types.int64), generate
