@@ -22,7 +22,7 @@ _MOST_STAMPS = 2**15
 _LEAST_LIFT = 5
 """Below this, deleting finished roots saves more than taking one root an orbit."""
 
-_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 30e-9, 2.2e-9, 7e-9, 0.05e-9
+_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 50e-9, 3e-9, 7e-9, 0.05e-9
 _SECONDS_A_WEIGHED_PAIR = 1.5e-9
 
 
@@ -73,6 +73,11 @@ class PathPlan:
         if (outputs := self._join(roots, 1, False, None)) is not None:
             meetings = int(outputs[0][0]) / len(roots) * self._depth
             self.seconds = len(self._roots) * (self._other_seconds + meetings * _SECONDS_A_MEETING)
+
+    @property
+    def has_tiny_trees(self) -> bool:
+        """Whether a root has so few paths that no sweep over the graph can compete."""
+        return self._largest_tree < 200
 
     @property
     def all_cycles(self) -> float:

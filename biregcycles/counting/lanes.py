@@ -60,7 +60,7 @@ class LanePlan:
         graph = self._graph
         nodes = (graph.m + graph.n) * roots.share
         level = graph.edges * roots.share * _SECONDS_AN_EDGE + nodes / 2 * _SECONDS_A_ROW
-        beyond_cache = 1 + min(nodes / 20_000, 1) + min(nodes / 300_000, 2)
+        beyond_cache = 1 + min((graph.m + graph.n) / 8000, 1) + min(nodes / 300_000, 2)
         return -(-len(roots.nodes) // (ROW_BYTES >> cell)) * max(roots.depth - 1.5, 1) * level * beyond_cache
 
     def traces(self, threads: int) -> list[int]:

@@ -7,21 +7,35 @@ from biregcycles.graph.tanner import TannerGraph
 _DEEPEST_LANES = 200
 """Past this depth the girth is so large that paths hardly branch."""
 
+_SMALL_EDGES = 10_000
 _TOO_BRIEF_TO_COMPARE = 300e-6
-_CLEAR_LEAD = 30
+_CLEAR_LEAD = 20
 """Paths that are estimated to be this many times faster need no trial."""
 
 
 def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
-    """The number of cycles of each even length from the girth to `max_length`, by the kernel expected to be faster."""
+    """The number of cycles of each even length from the girth to `max_length`."""
     graph, depth = graph.wide(), max_length // 2
-    lanes = LanePlan(graph, depth) if depth <= _DEEPEST_LANES else None
-    lane_seconds = lanes.seconds if lanes else float("inf")
-    if lane_seconds > _TOO_BRIEF_TO_COMPARE:
-        paths = PathPlan(graph, girth, depth)
-        if paths.seconds < lane_seconds < _CLEAR_LEAD * paths.seconds:
-            paths.refine()
-        if paths.seconds < lane_seconds and (tally := paths.tally(threads)) is not None:
+    plan = _faster_plan(graph, girth, depth)
+    if isinstance(plan, PathPlan):
+        if (tally := plan.tally(threads)) is not None:
             return {2 * j: tally.counts[j] for j in range(girth // 2, depth + 1)}
-    traces = (lanes or LanePlan(graph, depth)).traces(threads)
+        plan = LanePlan(graph, depth)
+    traces = plan.traces(threads)
     return {2 * j: traces[j] // (4 * j) for j in range(girth // 2, depth + 1)}
+
+
+def _faster_plan(graph: TannerGraph, girth: int, depth: int) -> LanePlan | PathPlan:
+    """Compare the two kernels' estimates. Planning takes time too, so a plan that cannot win is not made."""
+    paths = None
+    if graph.edges > _SMALL_EDGES or depth > _DEEPEST_LANES:
+        paths = PathPlan(graph, girth, depth)
+        if paths.has_tiny_trees or depth > _DEEPEST_LANES:
+            return paths
+    lanes = LanePlan(graph, depth)
+    if lanes.seconds < _TOO_BRIEF_TO_COMPARE:
+        return lanes
+    paths = paths or PathPlan(graph, girth, depth)
+    if _TOO_BRIEF_TO_COMPARE < paths.seconds < lanes.seconds < _CLEAR_LEAD * paths.seconds:
+        paths.refine()
+    return paths if paths.seconds < lanes.seconds else lanes

@@ -21,7 +21,7 @@ def _is_numbering(values: np.ndarray) -> bool:
 
 def _inside_numbering(table: Table) -> np.ndarray | None:
     """The 0/1 matrix of a CSV file that numbers its columns, its rows or both, as pandas and R do."""
-    if not table.is_delimited or len(table) < 2:
+    if not table.has_cells or len(table) < 2:
         return None
     top = int(_is_numbering(table.row(0)))
     if np.ptp(table.widths[top:]) or not np.isfinite(table.values).all():

@@ -24,6 +24,7 @@ _STANDARD_LINES = {
 
 def read(table: Table, options: Options) -> TannerGraph:
     table.require_whole()
+    table.require_no_empty_cell()
     if options.length is None:
         raise Fault(f"a DVB table does not give the code's length; give it with {option('length', '64800')} or 16200")
     n, k = options.length, _GROUP * len(table)

@@ -11,6 +11,7 @@ from biregcycles.runtime.feedback import note
 
 def read(table: Table, options: Options, base: int | None = None) -> TannerGraph:
     table.require_whole()
+    table.require_no_empty_cell()
     values = table.integers()
     n = _header_length(table, values)
     first = int(n is not None)

@@ -13,7 +13,7 @@ _NUMBER = rb"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _BAD_TOKEN = re.compile(rb"(?<!\S)(?!" + _NUMBER + rb"(?:&" + _NUMBER + rb")*+(?!\S))\S+")
 _SPREADSHEET_ERROR = rb"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)"
 _UNDEFINED = re.compile(rb"[-+]?(?:nan|na|inf|infinity|none|null)|" + _SPREADSHEET_ERROR, re.IGNORECASE)
-_COMMENT = re.compile(rb"(?<![^\s,;])(?!" + _SPREADSHEET_ERROR + rb")(?:[#%]|//).*")
+_COMMENT = re.compile(rb"(?<![^\s,;])(?!" + _SPREADSHEET_ERROR + rb")(?:[#%]|//|```).*")
 _SEPARATORS = bytes.maketrans(b",;\t\f\v", b"     ")
 _MOST_TITLE_LINES = 100
 
@@ -27,12 +27,14 @@ class Table:
 
     def __init__(self, text: bytes, first_line: int = 1) -> None:
         text = text.replace(b'"', b" ")
-        if any(mark in text for mark in (b"#", b"%", b"//")):
+        if any(mark in text for mark in (b"#", b"%", b"//", b"```")):
             text = _COMMENT.sub(b"", text)
         text, skipped = _without_title(text)
         self._first_line = first_line + skipped
         self.fault: Fault | None = None
-        self.is_delimited = b"," in text or b";" in text
+        self._is_delimited = b"," in text or b";" in text
+        self.has_cells = self._is_delimited or b"\t" in text
+        """Whether the text may come from a spreadsheet."""
         self._original = text = _with_decimal_points(text) if b"," in text else text
         text = _spaced_bits(text.translate(_SEPARATORS))
         if not _is_plain(text):
@@ -116,9 +118,10 @@ class Table:
 
     def require_no_empty_cell(self, first_row: int = 0) -> None:
         """Refuse a spreadsheet's empty cells: closing them up would move the entries beside them to other columns."""
-        if not self.is_delimited and (b"\t" not in self._original or not self.values.all()):
+        # Runs of tabs are plain spacing, except in a matrix with no 0, where they may stand for the zeros.
+        if not self._is_delimited and not (self.has_cells and (self.values == 1).all()):
             return
-        text = self._original if self.is_delimited else self._original.replace(b"\t", b",")
+        text = self._original if self._is_delimited else self._original.replace(b"\t", b",")
         lines, indents = text.split(b"\n"), set()
         for line in self.lines[first_row:].tolist():
             cells = lines[line - self._first_line].translate(None, b" \t").replace(b";", b",").rstrip(b",")
@@ -140,8 +143,8 @@ def _is_plain(text: bytes) -> bool:
 def _without_title(text: bytes) -> tuple[bytes, int]:
     """The text from its first line of data on, and the number of lines before that.
 
-    A line of data with a slip in it must not pass for a title, so a title with numbers also needs a word, and either
-    as many words as numbers or another width than the next line.
+    A line of data with a slip in it must not pass for a title. So a title with numbers also needs a word, and either as
+    many words as numbers, or at most three numbers that could not be a row like the next one.
     """
     lines = re.finditer(rb"(?m)^[ \t\f\v,;]*+[^\s,;].*", text)
     titles: list[str] = []
@@ -151,8 +154,10 @@ def _without_title(text: bytes) -> tuple[bytes, int]:
         tokens = line.group()[:10_000].translate(_SEPARATORS).replace(b"&", b" ").split()
         words = [token for token in tokens if not re.fullmatch(_NUMBER + rb"|-|(?i:true|false)", token)]
         spelled = any(re.search(rb"[A-Za-z?]{2}|[=:]", word) for word in words)
-        other_width = following is None or len(following.group()[:10_000].translate(_SEPARATORS).split()) != len(tokens)
-        is_title = len(words) == len(tokens) or (spelled and (2 * len(words) >= len(tokens) or other_width))
+        numbers = len(tokens) - len(words)
+        next_width = len(following.group()[:10_000].translate(_SEPARATORS).split()) if following else 0
+        unlike_a_row = numbers <= len(words) or (numbers <= 3 and next_width not in (numbers, len(tokens)))
+        is_title = not numbers or (spelled and unlike_a_row)
         if not is_title or any(_UNDEFINED.fullmatch(word) for word in words):
             break
         titles.append(line.group().strip(b" \t,;")[:60].decode())

@@ -64,6 +64,8 @@ def zipped(name, content):
         ("nan nan\n0 1\n", {}, "line 1: 'nan' is undefined"),
         ("1 O 1 1\n0 1 1 1\n", {}, "line 1: 'O' is no number"),
         ("1,0\n#N/A,1\n1,1\n", {}, "line 2: '#N/A' is undefined"),
+        ("about 1,0,1\n0,1,1\n", {}, "line 1: 'about' is no number"),
+        ("1,2,3\n,4,5\n", {"format": "rows"}, "line 2: a cell is empty"),
         ("1,,1\n,1,1\n", {}, "line 1: a cell is empty"),
         ("1,1,\n,1,1\n", {}, "line 2: a cell is empty"),
         ("1\t\t1\n\t1\t1\n", {}, "line 1: a cell is empty"),

@@ -31,6 +31,8 @@ SAVED_AS = {
     "semicolons": lambda text: re.sub(r"(?m)^(?![#%n]|mc).*", lambda line: re.sub("[ ,]", ";", line[0].strip()), text),
     "typographic minus": lambda text: text.replace("-", "\u2212"),
     "non-breaking spaces": lambda text: text.replace(" ", "\u202f"),
+    "pasted": lambda text: f"```text\n{text}```\n",
+    "tabs": lambda text: text.replace(",", "\t"),
     "upper case": str.upper,
 }
 
