@@ -8,7 +8,7 @@ from biregcycles.counting.pathkernel import DONE, join_paths
 from biregcycles.counting.pathtrees import sample_paths
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import free_memory, require_memory
-from biregcycles.runtime.threads import STOP, share
+from biregcycles.runtime.threads import BRIEF_SECONDS, STOP, share
 from biregcycles.runtime.vectors import SPAN
 
 MAX_PATHS = 2**26
@@ -90,15 +90,20 @@ class PathPlan:
         Returns None if the paths from one root do not fit in memory.
         """
         outputs = self._join(self._roots, threads, edges, weights)
+        if outputs is None and self.seconds < BRIEF_SECONDS:  # the sample missed a dense spot
+            self.seconds = 2 * BRIEF_SECONDS
+            outputs = self._join(self._roots, threads, edges, weights)
         return None if outputs is None else self._over_orbits(*outputs)
 
     def _join(
         self, roots: np.ndarray, threads: int, edges: bool, weights: np.ndarray | None
     ) -> list[np.ndarray] | None:
         graph, depth = self._graph, self._depth
-        limit = MAX_PATHS if self._largest_tree < 2**20 else min(MAX_PATHS, free_memory() // (48 * threads))
+        limit = MAX_PATHS if self.seconds < BRIEF_SECONDS else min(MAX_PATHS, free_memory() // (48 * threads))
         if self._largest_tree > 2 * limit:
             return None
+        if self.seconds < BRIEF_SECONDS:  # brief work cannot be interrupted, so it must not meet a huge tree
+            limit = min(limit, int(8 * self._largest_tree) + 4 * _FOREST_PATHS)
         seconds = self.seconds * (1 + edges) + (0 if weights is None else self.cycles * _SECONDS_A_WEIGHED_PAIR)
         seconds *= len(roots) / len(self._roots)
         shapes = tally_shapes(graph, self._girth, depth, edges, weights, threads)

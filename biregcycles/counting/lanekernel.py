@@ -34,14 +34,14 @@ def _advance(
 ) -> bool:
     """Turn rows low..high of `target` from R_(level-2) into R_level, and add up R^2 and q R^2. False on overflow.
 
-    Sums of neighbours saturate, and what is subtracted from them is smaller, so the largest sum tells afterwards
-    whether every cell and every accumulator was exact.
+    Sums of neighbours saturate, and what is subtracted from them is smaller, so the largest sum of a run
+    tells afterwards whether every cell and every accumulator was exact.
     """
     last = 2 * level + 2 == len(squares)
-    peak = vectors.zero_row(target)
-    top_excess = 1
+    ceiling = 0.0
     edge = at(starts, low)
     for first in range(low, high, _RUN):
+        peak, top_excess = vectors.zero_row(target), 1
         plain = weighted = vectors.group_squares(vectors.zero_row(target))
         for node in range(first, min(first + _RUN, high)):
             end = at(starts, node + 1)
@@ -71,11 +71,12 @@ def _advance(
                 top_excess = max(top_excess, excess)
         vectors.add_groups(squares, 2 * level, plain)
         vectors.add_groups(squares, 2 * level + 1, weighted)
-    largest = vectors.largest(peak)
-    a_row = float(largest) * largest * top_excess * (4 // target.itemsize)
-    if target.itemsize < 4 and a_row * _RUN >= 2.0**32:
-        return False
-    return largest < (1 << 8 * target.itemsize) - 1 and a_row * (high - low) < 2.0**62
+        largest = vectors.largest(peak)
+        a_run = float(largest) * largest * top_excess * (_RUN * 4 // target.itemsize)
+        if largest == (1 << 8 * target.itemsize) - 1 or (target.itemsize < 4 and a_run >= 2.0**32):
+            return False
+        ceiling += a_run
+    return ceiling < 2.0**62
 
 
 @helper

@@ -14,10 +14,13 @@ _FAR = 2**30
 _ROOT, _LENGTH, _REACHED = range(3)
 
 
-def cycle_blocks(graph: TannerGraph, shortest: int, longest: int) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+def cycle_blocks(
+    graph: TannerGraph, shortest: int, longest: int, lift: int = 1
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
     """Yield (lengths, nodes, fraction of roots done). Blocks may be empty, and are overwritten by the next.
 
     `nodes` holds the cycles end to end, each as check, variable, check, ..., starting from its lowest check.
+    With a `lift`, only the cycles whose lowest check is the first of its block are listed.
     """
     nodes = graph.m + graph.n
     checks, variables = graph.sides
@@ -30,7 +33,7 @@ def cycle_blocks(graph: TannerGraph, shortest: int, longest: int) -> Iterator[tu
     state = np.zeros(3, np.int64)
     while state[_ROOT] < graph.m:
         count, used = _search(
-            starts, neighbours, graph.m, shortest, state, closed, distance, queue, trail, cursor, out, lengths
+            starts, neighbours, graph.m, lift, shortest, state, closed, distance, queue, trail, cursor, out, lengths
         )
         yield lengths[:count], out[:used], int(state[_ROOT]) / graph.m
 
@@ -87,6 +90,7 @@ def _search(
     starts: np.ndarray,
     neighbours: np.ndarray,
     m: int,
+    lift: int,
     shortest: int,
     state: np.ndarray,
     closed: np.ndarray,
@@ -109,7 +113,7 @@ def _search(
         steps += 1
         if length == 0:
             if closed[root]:
-                root += 1
+                root += lift
                 continue
             reached = _measure(starts, neighbours, root, longest // 2, closed, distance, queue)
             steps += reached
@@ -121,7 +125,8 @@ def _search(
             if length == 0:
                 for position in range(reached):
                     put(distance, at(queue, position), _FAR)
-                _close(starts, neighbours, root, closed, queue)
+                for check in range(root, root + lift):
+                    _close(starts, neighbours, check, closed, queue)
             continue
         put(cursor, length - 1, edge + 1)
         other = at(neighbours, edge)

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from biregcycles.counting.enumeration import half_length
 from biregcycles.counting.listing import cycle_blocks
 from biregcycles.errors import require_integer
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+
+_LEAST_LIFT = 6
+_NODES_A_STEP = 4096
 
 
 class Cycle(NamedTuple):
@@ -21,7 +26,7 @@ class Cycle(NamedTuple):
 
 
 def iter_cycles(H: GraphLike, max_length: int, min_length: int = 4) -> Iterator[Cycle]:
-    """Yield each cycle with a length in this range once, lazily, in order of its lowest check.
+    """Yield each cycle with a length in this range once, lazily, in no set order.
 
     >>> list(iter_cycles([[1, 1, 0], [0, 1, 1], [1, 0, 1]], 6))
     [Cycle(checks=(0, 2, 1), variables=(0, 2, 1))]
@@ -34,8 +39,28 @@ def iter_cycles(H: GraphLike, max_length: int, min_length: int = 4) -> Iterator[
 def _cycles(graph: TannerGraph, shortest: int, longest: int) -> Iterator[Cycle]:
     if shortest > longest:
         return
-    for lengths, block, _ in cycle_blocks(graph, shortest, longest):
+    lift = graph.lift if graph.lift >= _LEAST_LIFT else 1
+    for lengths, block, _ in cycle_blocks(graph, shortest, longest, lift):
         nodes, start = tuple(block.tolist()), 0
         for length in lengths.tolist():
-            yield Cycle(nodes[start : start + length : 2], nodes[start + 1 : start + length : 2])
+            cycle = Cycle(nodes[start : start + length : 2], nodes[start + 1 : start + length : 2])
             start += length
+            if lift == 1:
+                yield cycle
+            else:
+                yield from _rotations(cycle, lift)
+
+
+def _rotations(cycle: Cycle, lift: int) -> Iterator[Cycle]:
+    """The copies of a cycle through a block's first check in which that check is still the lowest.
+
+    Each cycle of the graph is such a copy of exactly one listed cycle, also where its orbit is short.
+    """
+    half, first = len(cycle.checks), cycle.checks[0]
+    copies = first + lift - max(check for check in cycle.checks if check < first + lift)
+    blocks, offsets = np.divmod(cycle.checks + cycle.variables, lift)
+    step = max(_NODES_A_STEP // half, 1)
+    for start in range(0, copies, step):
+        shifts = np.arange(start, min(start + step, copies))[:, None]
+        for nodes in (blocks * lift + (offsets + shifts) % lift).tolist():
+            yield Cycle(tuple(nodes[:half]), tuple(nodes[half:]))

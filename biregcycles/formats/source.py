@@ -73,20 +73,33 @@ def unpack(data: bytes) -> bytes:
     raise Fault(f"the file is compressed more than {_MOST_LAYERS} times over")
 
 
+class _Sips(io.BytesIO):
+    """Hands out its bytes in small reads, so that its position shows how much a decompressor has really used."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__(data)
+        self._sip = max(len(data) // 1000, 64)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size if size is None or size <= 4096 else min(size, self._sip))
+
+
 def _unpack_once(data: bytes, opener: Callable[..., Any]) -> bytes:
-    """Large content is measured first, without being kept, so that a bomb never takes memory."""
-    with opener(io.BytesIO(data)) as stream:
+    """Large content is measured first, without being kept, so that a bomb never takes memory.
+
+    A matrix packs about equally well throughout, so an archive whose pace points well past the limit is refused early.
+    """
+    packed = _Sips(data)
+    with opener(packed) as stream:
         first = stream.read(_PIECE)
         size = len(first)
         if size < _PIECE:
             return first
-        if data.startswith(b"\x1f\x8b"):
-            require_bytes(int.from_bytes(data[-4:], "little"), "the unpacked size that the archive states")
         if first.count(first[:1]) == size:
             raise Fault(f"the archive unpacks to over {_PIECE:,} copies of one byte, which is no matrix")
         while piece := stream.read(_PIECE):
             size += len(piece)
-            require_bytes(size, "the unpacked content")
+            require_bytes(max(size, int(0.8 * size * len(data) / packed.tell())), "the unpacked content")
     require_memory(2 * size, "unpacking the file", "use a machine with more")
     with opener(io.BytesIO(data)) as stream:
         return stream.read()

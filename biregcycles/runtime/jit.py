@@ -36,10 +36,14 @@ class _ForgivingCache(FunctionCache):
         return (*super()._index_key(signature, codegen), _kernel_sources())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = None
         try:
             loaded = super().load_overload(signature, context)
+            # Two processes that save different signatures at once can leave the index pointing at the other's code.
+            is_sound = loaded is None or tuple(loaded.signature.args) == tuple(signature)
         except Exception:
+            is_sound = False
+        if not is_sound:
+            loaded = None
             with suppress(OSError):
                 self.flush()
         if loaded is None:

@@ -24,7 +24,9 @@ NEXT, STOP = 0, 8
 SHARE_SECONDS = 150e-6
 """The least work that repays waking one more thread."""
 
-_BRIEF_SECONDS = 0.05
+BRIEF_SECONDS = 0.05
+"""Work estimated to take less than this runs on the caller's thread, and is not watched."""
+
 _TICK_SECONDS = 0.1
 _SPIN_SECONDS = 500e-6
 
@@ -86,7 +88,7 @@ def share(work: Callable[[np.ndarray], T], units: int, threads: int, seconds: fl
     """
     control = np.zeros(2 * STOP, np.int64)
     threads = max(1, min(threads, units, 256, int(min(seconds, 1.0) / SHARE_SECONDS)))
-    brief = seconds < _BRIEF_SECONDS
+    brief = seconds < BRIEF_SECONDS
     if brief and threads == 1:
         return [work(control)]
     futures: list[Future[T]] = []
@@ -121,7 +123,7 @@ def watch(work: Callable[[], T], seconds: float, label: str) -> T:
 
     After Ctrl-C the call runs to its end on a background thread, or until the process exits.
     """
-    if seconds < _BRIEF_SECONDS:
+    if seconds < BRIEF_SECONDS:
         return work()
     future: Future[T] = Future()
 

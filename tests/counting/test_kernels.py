@@ -4,6 +4,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -33,6 +34,15 @@ def test_cells_that_overflow_are_widened(shape):
     plan.first_cell = 0
     traces = plan.traces(2)
     assert {4: traces[2] // 8, 6: traces[3] // 12} == complete_counts(*shape, 6)
+
+
+def test_one_check_on_every_variable_stays_in_the_lanes(monkeypatch):
+    """A wheel: each stretch of the ring, from a variable to another, closes one cycle through the hub."""
+    monkeypatch.setattr(lanes, "_in_python_integers", None)
+    n = 50_000
+    h = sp.vstack([codes.cycle(n).matrix, np.ones((1, n))])
+    traces = lanes.LanePlan(bc.TannerGraph(h), 3).traces(2)
+    assert (traces[2] // 8, traces[3] // 12) == (n, n)
 
 
 @pytest.mark.parametrize("seed", range(6))

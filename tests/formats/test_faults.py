@@ -144,6 +144,11 @@ def test_a_compression_bomb_is_refused(monkeypatch, unit, message):
         read(gzip.compress(unit * 2**18) * 60)
 
 
+def test_a_large_archive_within_the_limit_is_read():
+    packed = gzip.compress(b"1 0" + b" " * 2**20 + b"\n") * 40
+    assert read(packed) == [[1, 0]] * 40
+
+
 def outcome(data, **options):
     """A graph or one of the package's errors; anything else fails the test."""
     try:

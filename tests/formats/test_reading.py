@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import biregcycles as bc
@@ -52,6 +52,7 @@ def test_binary_formats_and_compression(name, pack):
 
 @given(matrices, st.sampled_from([None, 0, 1]), st.sampled_from([None, 0, 5]))
 def test_any_alist_with_any_padding(h, padding, value):
+    assume(h.any() or value is None)  # "2 2 64" above nothing but zeros is also a .qc file
     assert read(alist(h, padding, value), transpose=False) == h.tolist()
 
 

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from threadpoolctl import threadpool_info
 
 import biregcycles as bc
@@ -39,6 +40,15 @@ def test_an_exception_from_a_progress_listener_cancels_the_work():
     with bc.listen(progress=cancel), pytest.raises(TimeoutError, match="counting cycles to length 22"):
         bc.count_cycles(codes.random_biregular(50_000, 3, 6, 0), 22)
     assert count(2) == plane_counts(19)
+
+
+def test_a_dense_spot_that_the_estimate_misses_can_still_be_cancelled():
+    def cancel(label, fraction):
+        raise TimeoutError(label)
+
+    h = sp.block_diag([np.ones((14, 15)), sp.eye_array(20_000)])
+    with bc.listen(progress=cancel), pytest.raises(TimeoutError):
+        bc.count_cycles(h, 14)
 
 
 def test_overlapping_blas_limits_are_undone():
