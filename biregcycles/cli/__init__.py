@@ -1,5 +1,6 @@
 """The `biregcycles` command. Each subcommand is one module, and imports what it needs only when it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,24 +16,25 @@ def main() -> None:
     """Run the command line."""
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, _interrupt)
+    gc.set_threshold(100_000)  # importing numba makes many objects and little garbage
     try:
         from biregcycles.cli.app import run
 
         run()
-    except KeyboardInterrupt:
-        _leave()
     except SystemExit as exit:
         if exit.code == INTERRUPTED:
             _leave()
         raise
+    finally:
+        gc.freeze()  # spares the interpreter a last collection of them
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
-    """Unwind, so that files are left whole. The timer covers a KeyboardInterrupt that a native callback swallows."""
+    """Unwind, so that files are left whole. The timer covers an exit that a native callback swallows."""
     timer = threading.Timer(_GRACE_SECONDS, _leave)
     timer.daemon = True
     timer.start()
-    raise KeyboardInterrupt
+    raise SystemExit(INTERRUPTED)
 
 
 def _leave() -> None:

@@ -1,8 +1,8 @@
 """`biregcycles analyze`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 import biregcycles as bc
 from biregcycles.analysis.records import Record
@@ -14,24 +14,29 @@ if TYPE_CHECKING:
     from biregcycles.analysis.report import Report
 
 
+@click.command()
+@options.files
+@options.max_length
+@options.as_json
+@options.spectra
+@options.solver
+@click.option("--verify", is_flag=True, help="Check the counts against integer traces of A_e.")
+@click.option("--plot", metavar="FILE", help="Draw the counts and the spectra as .png, .svg or .pdf.")
+@options.caching
+@options.threads
+@options.reading
 def analyze(
-    files: options.Files,
-    max_length: options.MaxLength = None,
-    as_json: options.Json = False,
-    spectrum: options.Spectra = None,
-    solver: options.Solver = "auto",
-    verify: Annotated[bool, typer.Option("--verify", help="Check the counts against integer traces of A_e.")] = False,
-    plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Draw counts and spectra: .png, .svg or .pdf.")
-    ] = None,
-    cache: options.Cache = None,
-    no_cache: options.NoCache = False,
-    threads: options.Threads = None,
-    format: options.Format = None,
-    lift: options.Lift = None,
-    length: options.Length = None,
-    variable: options.Variable = None,
-    transpose: options.Transpose = None,
+    files: tuple[str, ...],
+    max_length: int | None,
+    as_json: bool,
+    spectrum: bool | None,
+    solver: str,
+    verify: bool,
+    plot: str | None,
+    cache: str | None,
+    no_cache: bool,
+    threads: int | None,
+    **reading: Any,
 ) -> None:
     """Girth, exact counts and spectra, with the spectra cached."""
     folder = options.cache_folder(cache, no_cache)
@@ -41,7 +46,7 @@ def analyze(
         options.check_output("--plot", plot, files, image_format)
 
     def work(file: str) -> Record:
-        graph = bc.load(file, format, lift, length, variable, transpose)
+        graph = bc.load(file, **reading)
         report = bc.analyze(graph, max_length, folder, solver=solver, spectrum=spectrum, verify=verify, threads=threads)
         reports[:] = [report]
         return report.to_dict()

@@ -2,20 +2,19 @@
 
 import json
 import os
-from typing import Annotated
 
-import typer
+import click
 
 from biregcycles.analysis.records import printable
 from biregcycles.cli import options
 from biregcycles.runtime.feedback import describe_bytes
 
 
-def cache(
-    clear: Annotated[bool, typer.Option("--clear", help="Remove the entries, and no other file.")] = False,
-    cache: options.Cache = None,
-    as_json: options.Json = False,
-) -> None:
+@click.command()
+@click.option("--clear", is_flag=True, help="Remove the entries, and no other file.")
+@options.cache
+@options.as_json
+def cache(clear: bool, cache: str | None, as_json: bool) -> None:
     """Show or clear the spectrum cache."""
     from biregcycles.spectra import cache as store
 

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 import biregcycles as bc
 from biregcycles.analysis.records import Record, describe
@@ -15,24 +15,29 @@ from biregcycles.counting import METHODS
 _BUSIEST = 5
 
 
+@click.command()
+@options.files
+@options.max_length
+@options.as_json
+@options.choice("--method", METHODS, "Every method is exact.", "auto")
+@click.option("--local", is_flag=True, help="Add the cycles through each node and edge.")
+@click.option("--ace", is_flag=True, help="Add the ACE spectrum.")
+@options.threads
+@options.reading
 def count(
-    files: options.Files,
-    max_length: options.MaxLength = None,
-    as_json: options.Json = False,
-    method: Annotated[str, options.choice("--method", METHODS, "Every method is exact.")] = "auto",
-    local: Annotated[bool, typer.Option("--local", help="Add the cycles through each node and edge.")] = False,
-    ace: Annotated[bool, typer.Option("--ace", help="Add the ACE spectrum.")] = False,
-    threads: options.Threads = None,
-    format: options.Format = None,
-    lift: options.Lift = None,
-    length: options.Length = None,
-    variable: options.Variable = None,
-    transpose: options.Transpose = None,
+    files: tuple[str, ...],
+    max_length: int | None,
+    as_json: bool,
+    method: str,
+    local: bool,
+    ace: bool,
+    threads: int | None,
+    **reading: Any,
 ) -> None:
     """Girth and exact counts alone, by the fastest method."""
 
     def work(file: str) -> Record:
-        graph = bc.load(file, format, lift, length, variable, transpose)
+        graph = bc.load(file, **reading)
         result = bc.count_cycles(graph, max_length, method, threads=threads)
         record, longest = describe(graph) | result.to_dict(), max(result.counts, default=2)
         if local:

@@ -3,8 +3,6 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 
-import typer
-
 from biregcycles.analysis.records import Record, error_text, facts, printable
 from biregcycles.cli import console
 from biregcycles.errors import BiregcyclesError
@@ -33,7 +31,7 @@ def each_file(
             print("\n" * printed + printable(file), *(f"  {line}".rstrip() for line in lines), sep="\n", flush=True)
             printed = True
     if failed:
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numbers: int | None = None) -> list[str]:

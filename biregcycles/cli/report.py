@@ -2,21 +2,18 @@
 
 import sys
 from pathlib import PurePath
-from typing import Annotated
 
-import typer
+import click
 
 from biregcycles.cli import options
 from biregcycles.errors import InputError
 from biregcycles.runtime.atomic import write_bytes
 
 
-def report(
-    results: Annotated[str, typer.Argument(metavar="RESULTS", help="A batch's results, or saved --json output.")],
-    out: Annotated[
-        str, typer.Option("--out", "-o", metavar="FILE", help="A .csv or .html file; - prints the CSV.")
-    ] = "-",
-) -> None:
+@click.command()
+@click.argument("results")
+@click.option("--out", "-o", metavar="FILE", default="-", help="A .csv or .html file; by default the CSV is printed.")
+def report(results: str, out: str) -> None:
     """Compare the codes of a batch, as CSV or as one HTML page."""
     from biregcycles.analysis.page import as_html
     from biregcycles.analysis.results import read_results

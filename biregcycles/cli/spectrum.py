@@ -1,9 +1,9 @@
 """`biregcycles spectrum`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 from biregcycles.analysis.records import Record, describe
 from biregcycles.cli import options
@@ -12,20 +12,25 @@ from biregcycles.cli.output import each_file, table
 _SHOWN = 12
 
 
+@click.command()
+@options.files
+@options.as_json
+@click.option("--out", "-o", metavar="FILE", help="Save the spectra as .h5, .npz or .csv.")
+@click.option("--adjacency-only", is_flag=True, help="Leave out the spectrum of A_e.")
+@options.solver
+@options.caching
+@options.threads
+@options.reading
 def spectrum(
-    files: options.Files,
-    as_json: options.Json = False,
-    out: Annotated[str | None, typer.Option("--out", "-o", metavar="FILE", help="Save as .h5, .npz or .csv.")] = None,
-    adjacency_only: Annotated[bool, typer.Option("--adjacency-only", help="Leave out the spectrum of A_e.")] = False,
-    solver: options.Solver = "auto",
-    cache: options.Cache = None,
-    no_cache: options.NoCache = False,
-    threads: options.Threads = None,
-    format: options.Format = None,
-    lift: options.Lift = None,
-    length: options.Length = None,
-    variable: options.Variable = None,
-    transpose: options.Transpose = None,
+    files: tuple[str, ...],
+    as_json: bool,
+    out: str | None,
+    adjacency_only: bool,
+    solver: str,
+    cache: str | None,
+    no_cache: bool,
+    threads: int | None,
+    **reading: Any,
 ) -> None:
     """The eigenvalues of the adjacency matrix and of A_e."""
     from biregcycles import load
@@ -39,7 +44,7 @@ def spectrum(
         options.check_output("--out", out, files, export_format)
 
     def work(file: str) -> Record:
-        graph = load(file, format, lift, length, variable, transpose)
+        graph = load(file, **reading)
         with limit_threads(threads):
             spectra, gap, cached = both_spectra(graph, solver, folder, not adjacency_only)
             result = count_cycles(graph)

@@ -122,6 +122,21 @@ def test_convert_takes_the_reading_options(cli):
     assert bc.load("code.mtx.gz") == bc.load(TANNER)
 
 
+@pytest.mark.parametrize(
+    ("arguments", "shape"),
+    [
+        ("random 12 --dv 2 --dc 4 --seed 3", (6, 12)),
+        ("coupled 4 5", (30, 40)),
+        ("tanner", (93, 155)),
+        ("array --dv 2 --dc 3 --lift 5", (10, 15)),
+        ("hypercube 3", (4, 4)),
+    ],
+)
+def test_generate(cli, arguments, shape):
+    assert cli("generate", *arguments.split(), "--out", "code", "--to", "mtx").status == 0
+    assert bc.load("code").shape == shape
+
+
 def test_a_pipe_from_generate_to_count():
     code = finish(start("generate", "complete", 4, 5)).out
     (record,) = finish(start("count", "-", "--json", "-k", 8, stdin=subprocess.PIPE), code).records
@@ -135,7 +150,7 @@ def test_a_pipe_from_generate_to_count():
 def test_a_command_imports_only_what_it_needs(arguments, absent):
     command = [sys.executable, "-X", "importtime", "-m", "biregcycles", *arguments]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert " typer" in imports
+    assert " click" in imports
     assert f" {absent}" not in imports
 
 
