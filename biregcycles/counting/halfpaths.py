@@ -11,8 +11,11 @@ from biregcycles.runtime.machine import free_memory, require_memory
 from biregcycles.runtime.threads import BRIEF_SECONDS, STOP, share
 from biregcycles.runtime.vectors import SPAN
 
-MAX_PATHS = 2**26
+MAX_PATHS = 2**28
 """The most paths that one root's tree may hold. A path takes 16 bytes, or 24 with counts for each edge."""
+
+_HOPELESS_SECONDS = 1e8
+"""Work of years will be interrupted, so it is not given gigabytes first."""
 
 _FOREST_PATHS = 6000
 """Small trees are grown together, up to about this many paths."""
@@ -100,7 +103,7 @@ class PathPlan:
     ) -> list[np.ndarray] | None:
         graph, depth = self._graph, self._depth
         limit = MAX_PATHS if self.seconds < BRIEF_SECONDS else min(MAX_PATHS, free_memory() // (48 * threads))
-        if self._largest_tree > 2 * limit:
+        if self._largest_tree > 2 * limit or self.seconds > _HOPELESS_SECONDS:
             return None
         if self.seconds < BRIEF_SECONDS:  # brief work cannot be interrupted, so it must not meet a huge tree
             limit = min(limit, int(8 * self._largest_tree) + 4 * _FOREST_PATHS)

@@ -41,7 +41,8 @@ def _advance(
     ceiling = 0.0
     edge = at(starts, low)
     for first in range(low, high, _RUN):
-        peak, top_excess = vectors.zero_row(target), 1
+        usual = at(starts, first + 1) - edge - 1  # q R^2 is summed as usual R^2 and the few departures from that
+        peak, top_excess = vectors.zero_row(target), 1 if last else max(usual, 1)
         plain = weighted = vectors.group_squares(vectors.zero_row(target))
         for node in range(first, min(first + _RUN, high)):
             end = at(starts, node + 1)
@@ -67,10 +68,11 @@ def _advance(
                 vectors.store_row(target, node, vectors.zero_row(target))
             else:
                 vectors.store_row(target, node, row)
-                weighted = vectors.add(weighted, vectors.scale(square, excess))
-                top_excess = max(top_excess, excess)
+                if excess != usual:
+                    weighted = vectors.add(weighted, vectors.scale(square, excess - usual))
+                    top_excess = max(top_excess, excess)
         vectors.add_groups(squares, 2 * level, plain)
-        vectors.add_groups(squares, 2 * level + 1, weighted)
+        vectors.add_groups(squares, 2 * level + 1, vectors.add(weighted, vectors.scale(plain, usual)))
         largest = vectors.largest(peak)
         a_run = float(largest) * largest * top_excess * (_RUN * 4 // target.itemsize)
         if largest == (1 << 8 * target.itemsize) - 1 or (target.itemsize < 4 and a_run >= 2.0**32):

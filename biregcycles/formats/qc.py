@@ -30,7 +30,7 @@ def resembles(table: Table) -> bool:
     """Whether this looks like a .qc file, even a damaged one."""
     if len(table) < 2 or table.widths[0] != 3 or table.row(0).min() < 1 or table.row(0)[0] == 3:
         return False
-    return bool((_block_widths(table)[1:] == table.row(0)[0]).any() or table.values.min() < 0)
+    return bool((_block_widths(table)[1:] == table.row(0)[0]).mean() >= 0.5 or table.values.min() < 0)
 
 
 def read(table: Table, options: Options) -> TannerGraph:

@@ -1,4 +1,4 @@
-"""Vector operations for kernels, written as portable LLVM IR.
+"""Vector operations for kernels, written as LLVM IR.
 
 LLVM maps each to whatever the processor has (AVX-512, AVX2, NEON or scalars), so the speed of a kernel does not hang
 on the auto-vectoriser. A *row* is 64 bytes of unsigned cells. Its cells form 16 *groups*, the units in which sums of
@@ -144,9 +144,13 @@ def scale(_: Any, row: Any, factor: Any) -> Any:
     return row(row, types.int64), generate
 
 
-def _squares_in_pairs(builder: Any, halfwords: Any) -> Any:
-    """The pattern that LLVM turns into one multiply-add instruction. It reads the cells as signed."""
+def _squares_in_pairs(context: Any, builder: Any, halfwords: Any) -> Any:
+    """The sum of squares of each two 16-bit cells, read as signed."""
     wide = _vector(32, GROUPS)
+    if "+avx512bw" in context.codegen().magic_tuple()[2].split(","):  # LLVM makes two instructions of the plain form
+        kind = ir.FunctionType(wide, [halfwords.type] * 2)
+        multiply_add = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.pmaddw.d.512")
+        return builder.call(multiply_add, [halfwords] * 2)
     even, odd = (builder.sext(_pick(builder, halfwords, range(first, 2 * GROUPS, 2)), wide) for first in (0, 1))
     return builder.add(builder.mul(even, even), builder.mul(odd, odd))
 
@@ -161,12 +165,12 @@ def group_squares(_: Any, row: Any) -> Any:
             wide = builder.zext(args[0], result.llvm)
             return builder.mul(wide, wide)
         if row.bits == 16:
-            return _squares_in_pairs(builder, args[0])
+            return _squares_in_pairs(context, builder, args[0])
         halfwords = _vector(16, 2 * GROUPS)
         pairs = builder.bitcast(args[0], halfwords)
         low = builder.and_(pairs, halfwords([255] * halfwords.count))
         high = builder.lshr(pairs, halfwords([8] * halfwords.count))
-        return builder.add(_squares_in_pairs(builder, low), _squares_in_pairs(builder, high))
+        return builder.add(_squares_in_pairs(context, builder, low), _squares_in_pairs(context, builder, high))
 
     return result(row), generate
 

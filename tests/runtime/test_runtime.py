@@ -75,3 +75,15 @@ def test_the_first_run_says_that_it_compiles_and_a_damaged_kernel_cache_is_survi
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(b"damaged")
     assert [run(), run()] == [True, False]
+
+
+def test_kernels_are_right_on_a_processor_without_wide_vectors(tmp_path):
+    """Order 3 takes 8-bit lanes and order 11 16-bit ones."""
+    script = """if True:
+        import biregcycles as bc
+        for order, method in ((3, "walks"), (11, "walks"), (3, "enumerate")):
+            print(bc.count_cycles(bc.codes.projective_plane(order).matrix[::-1], method=method).counts)
+    """
+    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | plain, text=True)
+    assert printed.splitlines() == [str(plane_counts(order)) for order in (3, 11, 3)]
