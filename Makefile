@@ -1,13 +1,14 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 
 .PHONY: install test lint data bench bench-quick clean
 
 # An environment in .venv with the package, its extras and the development tools.
-install: .venv/installed
+install: $(VENV)/installed
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
@@ -29,11 +30,13 @@ data: install
 
 # Time everything, then redraw the tables and plots in the docs.
 bench: install
+	mkdir -p .benchmarks
 	$(BIN)/pytest bench --benchmark-json=.benchmarks/run.json --benchmark-quiet
 	$(BIN)/python -m bench.publish .benchmarks/run.json
 
 # The same code on small inputs, for correctness only. It leaves the docs alone.
 bench-quick: install
+	mkdir -p .benchmarks
 	BENCH_QUICK=1 $(BIN)/pytest bench --benchmark-json=.benchmarks/quick.json --benchmark-quiet
 	$(BIN)/python -m bench.publish .benchmarks/quick.json --into .benchmarks/quick
 

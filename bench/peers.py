@@ -1,0 +1,49 @@
+"""Every way to count that is compared, and a child process that reports the peak memory of one."""
+
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import scipy.sparse as sp
+
+import biregcycles as bc
+
+
+def count(name, h, max_length):
+    """The non-zero counts up to `max_length`, from a plain SciPy matrix, by one of our methods or by a peer."""
+    if name == "igraph":
+        import igraph
+
+        rows, columns = h.nonzero()
+        graph = igraph.Graph(sum(h.shape), list(zip(rows.tolist(), (columns + h.shape[0]).tolist(), strict=True)))
+        return dict(Counter(map(len, graph.simple_cycles(min=4, max=max_length))))
+    if name == "networkx":
+        import networkx
+
+        return dict(
+            Counter(map(len, networkx.simple_cycles(networkx.bipartite.from_biadjacency_matrix(h), max_length)))
+        )
+    return {length: cycles for length, cycles in bc.count_cycles(h, max_length, name).counts.items() if cycles}
+
+
+def peak_memory(name, h, max_length, folder):
+    """(bytes above start-up, bytes in all) of a new process that counts once. Linux only."""
+    sp.save_npz(folder / "code.npz", h, compressed=False)
+    command = [sys.executable, "-m", "bench.peers", name, folder / "code.npz", str(max_length)]
+    return tuple(map(int, subprocess.check_output(command, cwd=Path(__file__).parents[1]).split()))
+
+
+def peak_of(process="self"):
+    status = dict(line.split(":", 1) for line in Path(f"/proc/{process}/status").read_text().splitlines())
+    return 1024 * int(status["VmHWM"].split()[0])
+
+
+if __name__ == "__main__":
+    method, matrix = sys.argv[1], sp.load_npz(sys.argv[2])
+    for warm_up in (method, *["enumerate"] * (method in ("auto", "walks"))):
+        count(warm_up, bc.codes.projective_plane(2).matrix, 10)
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = peak_of()
+    count(method, matrix, int(sys.argv[3]))
+    print(peak_of() - before, peak_of())
