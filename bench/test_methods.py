@@ -17,7 +17,7 @@ LONGEST = {
     "closed-walks": 10**4,
     "edge-matrix": 100,
     "igraph": 10**4,
-    "networkx": sized(100, 30),
+    "networkx": sized(1000, 30),
 }
 KINDS = {
     "random (3,6), n = 2000": lambda: girth_six(sized(2000, 100)),

@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 import zipfile
 from typing import IO, Any, BinaryIO
 
@@ -25,9 +24,8 @@ def read_npy(data: bytes, options: Options) -> TannerGraph:
 
 def _read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            major, _ = np.lib.format.read_magic(stream)
-            return (np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0)(stream)
+        major, _ = np.lib.format.read_magic(stream)
+        return (np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0)(stream)
     except Exception as error:  # the header is Python source, and its parser raises many kinds
         raise Fault(f"the .npy header is damaged or truncated: {str(error)[:200]}") from error
 

@@ -128,6 +128,8 @@ class _Gram:
         import pyamg
         from scipy.sparse.linalg import lobpcg
 
+        # LOBPCG warns when it stops early, and convergence is judged below. catch_warnings is not thread-safe.
+        warnings.filterwarnings("ignore", category=UserWarning, module=__name__)
         gram = (self._h @ self._transpose).tocsr()
         first, vector = self._perron(1e-3, None)
         vectors = np.column_stack((vector, self._random.standard_normal((len(vector), 2))))
@@ -136,18 +138,17 @@ class _Gram:
             shift = min(self._ceiling, first + margin) * (1 + 1e-11)
             matrix = sp.csr_matrix(shift * sp.eye_array(len(vector)) - gram)
             matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-            with warnings.catch_warnings(action="ignore"):  # convergence is judged below
-                # "local" weighting skips pyamg's spectral-radius estimate, which draws on NumPy's global generator.
-                levels = pyamg.smoothed_aggregation_solver(
-                    matrix, np.abs(vectors[:, :1]) + 1e-12, smooth=("jacobi", {"weighting": "local"}), max_coarse=200
-                )
-                try:
-                    values, vectors = lobpcg(
-                        matrix, vectors, M=levels.aspreconditioner(), tol=_TOLERANCE * first / 4, maxiter=25,
-                        largest=False,
-                    )  # fmt: skip
-                except (ValueError, np.linalg.LinAlgError):
-                    return None
+            # "local" weighting skips pyamg's spectral-radius estimate, which draws on NumPy's global generator.
+            levels = pyamg.smoothed_aggregation_solver(
+                matrix, np.abs(vectors[:, :1]) + 1e-12, smooth=("jacobi", {"weighting": "local"}), max_coarse=200
+            )
+            try:
+                values, vectors = lobpcg(
+                    matrix, vectors, M=levels.aspreconditioner(), tol=_TOLERANCE * first / 4, maxiter=25,
+                    largest=False,
+                )  # fmt: skip
+            except (ValueError, np.linalg.LinAlgError):
+                return None
             order = np.argsort(values)
             values, vectors = shift - values[order], vectors[:, order]
             residuals = np.linalg.norm(self._times(vectors) - vectors * values, axis=0)

@@ -144,5 +144,5 @@ def test_published_files(published):
     assert (result.girth, result.counts) == (expected["girth"], counts)
     if longer:
         assert bc.count_cycles(graph, max(longer)).counts == counts | longer
-    if graph.is_biregular and graph.m <= 2500:
+    if graph.is_biregular and graph.m <= 4000:
         assert bc.count_cycles(graph, method="spectral").counts == counts
