@@ -38,7 +38,7 @@ small { display: block; color: #5b6675; }
 _YES_NO = {True: "yes", False: "no", None: ""}
 _LEGEND = (
     "Every count is exact. Under the count of a bi-regular code stands the mean over long random codes of its degrees, "
-    "((dv&minus;1)(dc&minus;1))<sup>k/2</sup>/k. An empty cell is a length that was not counted."
+    "((dv&minus;1)&NoBreak;(dc&minus;1))<sup>k/2</sup>/k. An empty cell is a length that was not counted."
 )
 
 

@@ -54,6 +54,8 @@ def matrix_to_graph(matrix: Any, options: Options) -> TannerGraph:
         return sparse_to_graph(matrix)
     if matrix.ndim == 2 and matrix.dtype.kind in "iuf" and (options.lift is not None or (matrix == -1).any()):
         return exponents_to_graph(matrix, require_lift(options, "the matrix holds -1, so it is an exponent matrix"))
+    if matrix.dtype.kind in "iuf" and 2 * np.count_nonzero(matrix > 1) > matrix.size:
+        note(f"most entries are above 1, and each was read as one edge; if they are shifts, give {option('lift', 'Z')}")
     return TannerGraph(matrix)
 
 

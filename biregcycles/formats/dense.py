@@ -36,9 +36,20 @@ def _inside_numbering(table: Table) -> np.ndarray | None:
     return matrix
 
 
+def _has_size_line(table: Table) -> bool:
+    """Whether rows of 0 and 1 follow a line that gives their length, and their number, in either order."""
+    if len(table) < 2 or table.widths[0] != 2 or _is_binary(table.row(0)):
+        return False
+    return table.widths[1] > 2 and table.widths[1] in table.row(0) and _is_binary(table.values[2:])
+
+
 def resembles(table: Table) -> bool:
     """Whether the entries are all 0 and 1."""
-    return _is_binary(table.values) or _inside_numbering(table) is not None
+    return (
+        _is_binary(table.values)
+        or (_has_size_line(table) and not np.ptp(table.widths[1:]))
+        or _inside_numbering(table) is not None
+    )
 
 
 def read(table: Table, options: Options) -> TannerGraph:
@@ -46,12 +57,16 @@ def read(table: Table, options: Options) -> TannerGraph:
     if (matrix := _inside_numbering(table)) is not None:
         note("the numbers that label the rows or columns were skipped")
         return TannerGraph(matrix)
-    table.require_no_empty_cell()
-    table.require_width(table.widths[0], f"the first row has {table.widths[0]}")
+    first = int(_has_size_line(table))
+    width = table.widths[first]
+    table.require_no_empty_cell(first)
+    table.require_width(width, f"the first row has {width}", first)
+    if first and (rows := sum(table.header(0)) - width) != len(table) - 1:
+        raise Fault(f"the header announces {rows} rows, but the file has {len(table) - 1}", table.lines[-1])
     if (position := first_true(table.values == -1)) is not None:
         cause = f"-1 suggests an exponent matrix, not H; read that with {option('format', 'exponents')} and a lift"
         raise Fault(cause, table.line_of(position))
-    return TannerGraph(table.values.reshape(len(table), -1))
+    return TannerGraph(table.values[table.starts[first] :].reshape(-1, width))
 
 
 def write(graph: TannerGraph, stream: BinaryIO, separator: str = " ") -> None:

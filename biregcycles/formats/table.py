@@ -36,6 +36,8 @@ class Table:
         self.has_cells = self._is_delimited or b"\t" in text
         """Whether the text may come from a spreadsheet."""
         self._original = text = _with_decimal_points(text) if b"," in text else text
+        if b";" in text:
+            _require_one_row_a_line(text, self._first_line)
         text = _spaced_bits(text.translate(_SEPARATORS))
         if not _is_plain(text):
             text = self._up_to_first_fault(text)
@@ -176,6 +178,13 @@ def _with_decimal_points(text: bytes) -> bytes:
     if separated and not re.search(rb",\d++,|,\D|,$", text):
         return text.replace(b",", b".")
     return text
+
+
+def _require_one_row_a_line(text: bytes, first_line: int) -> None:
+    """In `1 0; 0 1`, as MATLAB writes it, the semicolon ends a row. Taken as a separator, it would join two."""
+    for number, line in enumerate(text.split(b"\n"), first_line):
+        if re.search(rb"\d[ \t]*+;[ \t]*+-?\d", line) and re.search(rb"\d[ \t,]++-?\d", line):
+            raise Fault("semicolons are mixed with other separators; put each row on a line of its own", number)
 
 
 def _spaced_bits(text: bytes) -> bytes:

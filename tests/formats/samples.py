@@ -83,6 +83,7 @@ TEXT = {
     "qc rows first": (f"2 4 3\n{SHIFTS}", {}),
     "exponents": (SHIFTS, {"lift": 3}),
     "dense": (lines(H), {}),
+    "dense with its size": (lines([(N, M), *H]), {}),
     "dense floats": (written(np.savetxt, H).decode(), {}),
     "dense bits": (lines(H, ""), {}),
     "dense non-binary": (lines(H * 7), {"format": "dense"}),

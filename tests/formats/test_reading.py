@@ -106,6 +106,11 @@ def test_a_stored_exponent_matrix_takes_a_lift():
         read(written(sp.save_npz, sp.csr_array(shifts)))
 
 
+def test_a_full_array_of_large_entries_is_read_with_a_hint():
+    with pytest.warns(bc.BiregcyclesWarning, match="if they are shifts, give --lift"):
+        assert bc.load(io.BytesIO(written(np.save, [[1, 2, 4], [5, 10, 20]]))).edges == 6
+
+
 def test_a_dvb_table():
     graph = bc.load(io.StringIO(lines([(line, 100 + line, 9000) for line in range(20)][:9], ",")), "dvb", length=16200)
     h, step = graph.matrix.tocsc(), 12960 // 360
