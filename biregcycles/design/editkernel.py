@@ -7,8 +7,9 @@ it. Each is counted by one step, so int64 would take centuries to overflow.
 
 import numpy as np
 
+from biregcycles.graph.sides import CACHED_EDGES
 from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.scalars import at, prefetch, put
 
 START, SIZE, ROOM = range(3)
 DONE, POOL_FULL = -1, -2
@@ -49,6 +50,15 @@ def _relink(lists: np.ndarray, pool: np.ndarray, node: int, other: int, sign: in
 
 
 @helper
+def _fetch_lists(lists: np.ndarray, pool: np.ndarray, node: np.ndarray, first: int, last: int) -> None:
+    """On a long code, ask for the lists of these nodes all at once, so that their cache misses overlap."""
+    if len(pool) > CACHED_EDGES:
+        for path in range(first, last):
+            prefetch(pool, at(lists, 3 * at(node, path) + START))
+            prefetch(pool, at(lists, 3 * at(node, path) + START) + at(lists, 3 * at(node, path) + SIZE) - 1)
+
+
+@helper
 def _store_paths(
     lists: np.ndarray, pool: np.ndarray, root: int, depth: int, node: np.ndarray, parent: np.ndarray
 ) -> tuple[int, int]:
@@ -58,6 +68,7 @@ def _store_paths(
     first, last = 0, 1
     for level in range(1, depth + 1):
         size = last
+        _fetch_lists(lists, pool, node, first, last)
         for path in range(first, last):
             end, back = at(node, path), at(node, at(parent, path))
             slot = at(lists, 3 * end + START)
@@ -109,6 +120,8 @@ def _count_paths(
     node, parent, chain = tree[0], tree[1], tree[2]
     trail, cursor = stack[0], stack[1]
     longest = 2 * len(tally) - 3
+    if len(pool) > CACHED_EDGES:  # a depth-first search would meet its cache misses one by one
+        _fetch_lists(lists, pool, node, 0, _store_paths(lists, pool, source, longest // 2, node, parent)[0])
     size, stored = _store_paths(lists, pool, target, longest // 2, node, parent)
     depth, mask = longest - stored, 255
     while mask < 16 * size and 2 * mask < len(table):

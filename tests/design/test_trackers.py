@@ -3,6 +3,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -99,6 +100,14 @@ def test_a_complete_graph_built_from_nothing(stored):
     for edge in np.ndindex(6, 9):
         tracker.add_edge(*edge)
     assert (tracker.counts, tracker.girth) == (complete_counts(6, 9, 12), 4)
+
+
+def test_edits_on_a_long_code_match_a_recount():
+    """A long code takes the kernel's prefetching path."""
+    tracker = bc.CycleTracker(sp.block_diag([sp.csr_array((6, 9)), sp.eye_array(100_000)]), 12)
+    for edge in np.ndindex(6, 9):
+        tracker.add_edge(*edge)
+    assert tracker.counts == complete_counts(6, 9, 12)
 
 
 def test_snapshots_and_counts_do_not_follow_later_edits():
