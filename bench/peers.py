@@ -1,9 +1,12 @@
-"""Every way to count that is compared, and a child process that reports the peak memory of one."""
+"""Every way to count that is compared, and a child process that measures one."""
 
+import ast
 import subprocess
 import sys
+import time
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import scipy.sparse as sp
 
@@ -27,11 +30,19 @@ def count(name, h, max_length):
     return {length: cycles for length, cycles in bc.count_cycles(h, max_length, name).counts.items() if cycles}
 
 
-def peak_memory(name, h, max_length, folder):
-    """(bytes above start-up, bytes in all) of a new process that counts once. Linux only."""
+class Run(NamedTuple):
+    counts: dict
+    seconds: float
+    added_memory: int
+    """The peak above start-up, in bytes."""
+    memory: int
+
+
+def count_in_new_process(name, h, max_length, folder):
+    """One count, measured in a process of its own so that its peak memory shows. Linux only."""
     sp.save_npz(folder / "code.npz", h, compressed=False)
     command = [sys.executable, "-m", "bench.peers", name, folder / "code.npz", str(max_length)]
-    return tuple(map(int, subprocess.check_output(command, cwd=Path(__file__).parents[1]).split()))
+    return Run(*ast.literal_eval(subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True)))
 
 
 def peak_of(process="self"):
@@ -44,6 +55,6 @@ if __name__ == "__main__":
     for warm_up in (method, *["enumerate"] * (method in ("auto", "walks"))):
         count(warm_up, bc.codes.projective_plane(2).matrix, 10)
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = peak_of()
-    count(method, matrix, int(sys.argv[3]))
-    print(peak_of() - before, peak_of())
+    before, start = peak_of(), time.perf_counter()
+    counts = count(method, matrix, int(sys.argv[3]))
+    print((counts, time.perf_counter() - start, peak_of() - before, peak_of()))

@@ -93,7 +93,7 @@ def parts_of(run, tables):
     parts["exponents"] = markdown(slopes)
     grid = defaultdict(lambda: {f"n = {n:,}": "" for n in sorted({row["n"] for row in tables["methods"]})})
     for row in tables["methods"]:
-        grid[row["Method"]][f"n = {row['n']:,}"] = f"{cell(row['Time'])}<br>{cell(row['Memory'] or (0, 'B'))}"
+        grid[row["Method"]][f"n = {row['n']:,}"] = f"{cell(row['Time'])}<br>{cell(row['Memory'])}"
     parts["methods"] = markdown([{"Method": method} | cells for method, cells in grid.items()])
     return parts | summaries(tables)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import biregcycles as bc
-from bench import QUICK, peers
+from bench import peers
 from bench.inputs import girth_six, published_or, right_counts, sized
 
 LENGTHS = sized([100, 1000, 10**4, 10**5, 10**6], [30, 60])
@@ -40,14 +40,19 @@ def warm_up(*names):
 
 @pytest.mark.parametrize(("name", "n"), [(name, n) for name in LONGEST for n in LENGTHS if n <= LONGEST[name]])
 def test_side_by_side(meter, tmp_path, name, n):
-    graph, ours = girth_six(n), name in ("walks", "enumerate")
+    graph = girth_six(n)
     h = graph.matrix
-    warm_up(name, "enumerate")
-    rounds = (25 if n <= 10**4 else 3) if ours else 5 if n <= 1000 and name not in ("igraph", "networkx") else 1
-    counts, seconds = meter.time(lambda: peers.count(name, h, 10), rounds)
-    assert counts == right_counts(graph)
-    memory = peers.peak_memory(name, h, 10, tmp_path)[0] if n == LENGTHS[0] or not QUICK else None
-    meter.row("methods", {"Method": name, "n": n, "Time": (seconds, "s"), "Memory": memory and (memory, "B")})
+    apart = functools.partial(peers.count_in_new_process, name, h, 10, tmp_path)
+    if name in ("igraph", "networkx") or (name not in ("walks", "enumerate") and n > 1000):  # too slow to run twice
+        run, _ = meter.time(apart)
+        seconds = run.seconds
+    else:
+        warm_up(name, "enumerate")
+        counts, seconds = meter.time(lambda: peers.count(name, h, 10), 15 if n <= 10**5 else 7)
+        run = apart()
+        assert counts == run.counts
+    assert run.counts == right_counts(graph)
+    meter.row("methods", {"Method": name, "n": n, "Time": (seconds, "s"), "Memory": (run.added_memory, "B")})
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -84,7 +89,10 @@ def test_ten_times_the_length(meter, tmp_path, girth):
     meter.target(f"Time for a {what}, over that for n = {short.n:,}", seconds / meter.seconds["short"], "x", most=25)
     if girth == 6:
         meter.target(
-            f"Peak memory of the process, {what}", peers.peak_memory("auto", large, 10, tmp_path)[1], "B", most=1e9
+            f"Peak memory of the process, {what}",
+            peers.count_in_new_process("auto", large, 10, tmp_path).memory,
+            "B",
+            most=1e9,
         )
 
 

@@ -67,7 +67,7 @@ def test_two_stages_against_numpy(meter, multiply_rate, tmp_path):
     np.testing.assert_allclose(spectrum.expand()[: graph.m] ** 2, meter.results["numpy"][::-1], atol=1e-9)
     report(meter, graph, {"Gram, two-stage": seconds, "`numpy.linalg.eigvalsh`": meter.seconds["numpy"]}, multiply_rate)
     meter.target(f"Spectrum at m = {graph.m}, against `eigvalsh`", meter.seconds["numpy"] / seconds, "x", least=1.5)
-    memory = peers.peak_memory("spectral", h, 10, tmp_path)[0]
+    memory = peers.count_in_new_process("spectral", h, 10, tmp_path).added_memory
     meter.target("Its peak memory above start-up, over one m x m matrix", memory / gram.nbytes, "x", most=1.3)
 
 
