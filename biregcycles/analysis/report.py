@@ -97,23 +97,30 @@ def analyze_with(
             found["adjacency_spectrum"] = adjacency_spectrum_from(graph, singular)
             found["edge_spectrum"] = edge_spectrum_from(graph, singular) if graph.is_biregular else None
             found["spectral_gap"], found["cached"] = gap_from(graph, singular.values()), singular.cached
-        girth = find_girth(graph)
-        if found.get("edge_spectrum") and girth is None:
-            result = CycleCounts(None, {}, "spectral")
-        elif found.get("edge_spectrum") and girth is not None and (max_length or 0) < 2 * girth:
-            longest = max_length or 2 * girth - 2
-            counts, unpinned = spectral.count_from(graph, singular.values(), girth, longest, thread_count(None))
-            result, found["integer_traces"] = CycleCounts(girth, counts, "spectral"), tuple(unpinned)
-        else:
-            result = count_cycles(graph, max_length)
+        from_spectrum = _count_from_spectrum(graph, singular, max_length) if found.get("edge_spectrum") else None
+        result, found["integer_traces"] = from_spectrum or (count_cycles(graph, max_length), ())
         if "spectral_gap" not in found:
             try:
                 found["spectral_gap"] = spectral_gap(graph)
             except NumericalError as error:
                 note(str(error))
-        if verify and girth is not None and result.counts:
-            found["verified"] = tuple(edgematrix.verify(graph, girth, result.counts))
-    return Report(girth, result.counts, result.method, graph=graph, **found)
+        if verify and result.girth is not None and result.counts:
+            found["verified"] = tuple(edgematrix.verify(graph, result.girth, result.counts))
+    return Report(result.girth, result.counts, result.method, graph=graph, **found)
+
+
+def _count_from_spectrum(
+    graph: TannerGraph, singular: SingularValues, max_length: int | None
+) -> tuple[CycleCounts, tuple[int, ...]] | None:
+    """A bi-regular graph's counts, and the lengths summed in integers. None if `max_length` reaches twice the girth."""
+    girth = find_girth(graph)
+    if girth is None:
+        return CycleCounts(None, {}, "spectral"), ()
+    longest = max_length or 2 * girth - 2
+    if longest >= 2 * girth:
+        return None
+    counts, unpinned = spectral.count_from(graph, singular.values(), girth, longest, thread_count(None))
+    return CycleCounts(girth, counts, "spectral"), tuple(unpinned)
 
 
 def wants_spectra(singular: SingularValues, spectrum: bool | None) -> bool:

@@ -65,10 +65,12 @@ def read(table: Table, options: Options) -> TannerGraph:
         raise Fault(f"expected the two largest weights, but found {table.widths[1]} numbers", table.lines[1])
     weights, first_row = _read_weights(table, 2, n, m)
     rows = np.arange(first_row, len(table))
+    if all(map(np.all, weights)):
+        return _read_halves(table, weights, rows, every_node=True)
     try:
         # A node of weight 0 has an empty line, which is gone already, or a line of zeros.
         zeros = ~np.logical_or.reduceat(table.values != 0, table.starts[:-1])[rows]
-        return _read_halves(table, weights, rows[~zeros] if not all(map(np.all, weights)) else rows, every_node=False)
+        return _read_halves(table, weights, rows[~zeros], every_node=False)
     except Fault as fault:
         try:  # in a file padded with 1, it has a line of ones
             return _read_halves(table, weights, rows, every_node=True)
