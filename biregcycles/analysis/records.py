@@ -68,14 +68,13 @@ def facts(record: Record) -> list[tuple[str, str]]:
     ]
     if record["lift"] > 1:
         lines.append(("structure", f"quasi-cyclic with lift {record['lift']}"))
-    if "girth" in record:
-        remarks = ["spectrum from the cache"] * record.get("cached", False)
-        if traces := record.get("integer_traces"):
-            remarks.append(f"integer traces from length {traces[0]} on")
-        if verified := record.get("verified"):
-            remarks.append(f"verified against traces of A_e to length {verified[-1]}")
-        lines.append(("girth", str(record["girth"] or "none (a forest)")))
-        lines.append(("method", record["method"] + f" ({'; '.join(remarks)})" * bool(remarks)))
+    remarks = ["spectrum from the cache"] * record.get("cached", False)
+    if traces := record.get("integer_traces"):
+        remarks.append(f"integer traces from length {traces[0]} on")
+    if verified := record.get("verified"):
+        remarks.append(f"verified against traces of A_e to length {verified[-1]}")
+    lines.append(("girth", str(record["girth"] or "none (a forest)")))
+    lines.append(("method", record["method"] + f" ({'; '.join(remarks)})" * bool(remarks)))
     if gap := record.get("spectral_gap"):
         verdict = {None: "", True: ", Ramanujan", False: ", not Ramanujan"}[gap["is_ramanujan"]]
         lines.append(("spectral gap", f"{gap['gap']:.6g} (from {gap['first']:.7g} to {gap['second']:.7g}){verdict}"))

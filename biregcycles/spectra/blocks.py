@@ -21,8 +21,7 @@ class Blocks(NamedTuple):
     number: int
     shape: tuple[int, int]
     is_complex: bool
-    conjugates: bool
-    """Whether the complex conjugate of each block is a block too."""
+    """If so, the complex conjugate of each block is a block too."""
     build: Callable[[], Any]
 
 
@@ -34,7 +33,7 @@ def _stack_size(shape: tuple[int, int]) -> int:
 
 def whole(graph: TannerGraph) -> list[Blocks]:
     """The matrix as one block."""
-    return [Blocks(1, graph.shape, False, False, lambda: graph.with_values(np.ones(graph.edges)))]
+    return [Blocks(1, graph.shape, False, lambda: graph.with_values(np.ones(graph.edges)))]
 
 
 def fourier_blocks(circulants: Circulants) -> list[Blocks]:
@@ -53,7 +52,7 @@ def fourier_blocks(circulants: Circulants) -> list[Blocks]:
 
     step = max(min(stack, _STACK_ENTRIES // max(len(circulants.shifts), 1)), 1)
     return [
-        Blocks(len(part), circulants.shape, is_complex, is_complex, functools.partial(build, part, is_complex))
+        Blocks(len(part), circulants.shape, is_complex, functools.partial(build, part, is_complex))
         for frequencies, is_complex in ((real, False), (paired, True))
         for part in _pieces(frequencies, step)
     ]
@@ -82,7 +81,7 @@ def component_blocks(graph: TannerGraph) -> list[Blocks]:
 
     shapes, kinds = np.unique(sizes, axis=0, return_inverse=True)
     return [
-        Blocks(len(part), (rows, columns), False, False, functools.partial(build, part, (rows, columns)))
+        Blocks(len(part), (rows, columns), False, functools.partial(build, part, (rows, columns)))
         for kind, (rows, columns) in enumerate(shapes.tolist())
         if rows and columns
         for part in _pieces(np.flatnonzero(kinds.ravel() == kind), max(_stack_size((rows, columns)), 1))

@@ -116,5 +116,5 @@ def _ihara_bass_squares(graph: TannerGraph, structure: bool) -> np.ndarray:
     for done, blocks in enumerate(split):
         activity.report(done / len(split))
         values = watch(functools.partial(solve, blocks), seconds * blocks.number, label).ravel()
-        found += [values, values.conj()] if blocks.conjugates else [values]
+        found += [values, values.conj()] if blocks.is_complex else [values]
     return np.concatenate(found).astype(complex)

@@ -82,7 +82,7 @@ class SingularValues:
             if done:
                 activity.report(done / len(self._split))
             values = watch(functools.partial(solve, blocks), self._seconds(blocks), label).ravel()
-            found += [values] * (1 + blocks.conjugates)
+            found += [values] * (1 + blocks.is_complex)
         values = np.sort(np.concatenate(found))[::-1]
         return np.concatenate((values, np.zeros(graph.m - len(values))))
 
