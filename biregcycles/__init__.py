@@ -25,7 +25,7 @@ from biregcycles.errors import (
 __version__ = "1.0.0"
 
 _HOMES = {
-    "analysis.many": ("analyze_many",),
+    "batch.many": ("analyze_many",),
     "analysis.tasks": ("Outcome",),
     "analysis.report": ("Report", "analyze"),
     "counting.methods": ("CycleCounts", "count_cycles"),
@@ -41,16 +41,16 @@ _HOMES = {
     "graph.tanner": ("TannerGraph",),
     "runtime.feedback": ("listen",),
     "spectra.edge": ("edge_spectrum",),
-    "spectra.edgematrix": ("edge_matrix",),
+    "spectra.nonbacktracking": ("edge_matrix",),
     "spectra.gap": ("SpectralGap", "spectral_gap"),
     "spectra.spectrum": ("Spectrum", "adjacency_spectrum"),
 }
 
 if TYPE_CHECKING:
     from biregcycles import codes
-    from biregcycles.analysis.many import analyze_many
     from biregcycles.analysis.report import Report, analyze
     from biregcycles.analysis.tasks import Outcome
+    from biregcycles.batch.many import analyze_many
     from biregcycles.counting.methods import CycleCounts, count_cycles
     from biregcycles.design.ace import ace_spectrum
     from biregcycles.design.cycles import Cycle, iter_cycles
@@ -64,8 +64,8 @@ if TYPE_CHECKING:
     from biregcycles.graph.tanner import TannerGraph
     from biregcycles.runtime.feedback import listen
     from biregcycles.spectra.edge import edge_spectrum
-    from biregcycles.spectra.edgematrix import edge_matrix
     from biregcycles.spectra.gap import SpectralGap, spectral_gap
+    from biregcycles.spectra.nonbacktracking import edge_matrix
     from biregcycles.spectra.spectrum import Spectrum, adjacency_spectrum
 
 __all__ = [

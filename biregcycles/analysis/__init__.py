@@ -1,1 +1,1 @@
-"""Reports on one code, batch runs over many, and their tables and plots."""
+"""One code: `analyze`, its record, and the task that a batch sends to a worker."""

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from biregcycles.analysis.records import describe, facts
+from biregcycles.analysis.records import describe
 from biregcycles.counting import edgematrix, spectral
 from biregcycles.counting.methods import CycleCounts, check_length, count_cycles
 from biregcycles.errors import NumericalError, TooLargeError
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+from biregcycles.render.wording import facts
 from biregcycles.runtime.feedback import describe_bytes, describe_seconds, note
 from biregcycles.runtime.machine import fits_in_memory
 from biregcycles.runtime.markup import counts_html

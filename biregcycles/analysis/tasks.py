@@ -11,9 +11,10 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from biregcycles.analysis.records import Record, describe, error_text, facts
+from biregcycles.analysis.records import describe, error_text
 from biregcycles.errors import require_choice, require_integer
 from biregcycles.formats import READ_FORMATS
+from biregcycles.render.wording import Record, facts
 from biregcycles.runtime.atomic import PathLike
 from biregcycles.runtime.feedback import listen
 from biregcycles.runtime.markup import counts_html

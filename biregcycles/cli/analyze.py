@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import biregcycles as bc
-from biregcycles.analysis.records import Record
 from biregcycles.cli import console, options
 from biregcycles.cli.output import counts_table, each_file
+from biregcycles.render.wording import Record
 from biregcycles.runtime.atomic import PathLike
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def analyze(
     """Girth, exact counts and spectra, with the spectra cached."""
     folder = options.cache_folder(cache, no_cache)
     if plot is not None:
-        from biregcycles.analysis.plots import image_format
+        from biregcycles.render.plots import image_format
 
         options.check_output("--plot", plot, files, image_format)
 
@@ -58,7 +58,7 @@ def analyze(
 
 
 def _draw(report: "Report", source: str, path: str, cache: PathLike | None) -> None:
-    from biregcycles.analysis import plots
+    from biregcycles.render import plots
 
     edge = report.edge_spectrum
     if edge is None and report.adjacency_spectrum is not None:

@@ -6,7 +6,7 @@ import sys
 import click
 
 from biregcycles import __version__
-from biregcycles.cli import analyze, batch, cache, console, convert, count, generate, report, spectrum
+from biregcycles.cli import analyze, batch, cache, compare, console, convert, count, generate, spectrum
 from biregcycles.errors import BiregcyclesError
 
 
@@ -18,7 +18,7 @@ from biregcycles.errors import BiregcyclesError
         convert.convert,
         count.count,
         generate.generate,
-        report.report,
+        compare.report,
         spectrum.spectrum,
     ],
     epilog="Exit status: 0 done, 1 some input failed, 2 wrong usage, 130 interrupted.",

@@ -7,8 +7,8 @@ import click
 from biregcycles.cli import console, options
 
 if TYPE_CHECKING:
-    from biregcycles.analysis.batch import Summary
     from biregcycles.analysis.tasks import Outcome
+    from biregcycles.batch.resume import Summary
 
 
 @click.command()
@@ -36,8 +36,8 @@ def batch(
 
     A PATH is a file, a folder or a glob. Running again redoes only what changed or failed.
     """
-    from biregcycles.analysis.batch import run_batch
     from biregcycles.analysis.tasks import Settings
+    from biregcycles.batch.resume import run_batch
 
     if jobs is not None and scheduler is not None:
         raise click.UsageError("give either --jobs or --scheduler")

@@ -5,9 +5,9 @@ import os
 
 import click
 
-from biregcycles.analysis.records import printable
 from biregcycles.cli import options
 from biregcycles.runtime.feedback import describe_bytes
+from biregcycles.runtime.markup import printable
 
 
 @click.command()

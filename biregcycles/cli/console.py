@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
-from biregcycles.analysis.records import printable
 from biregcycles.runtime.feedback import compile_listeners, listen
+from biregcycles.runtime.markup import printable
 
 _QUIET_SECONDS = 1.0
 _LINE_EVERY_SECONDS = 15.0

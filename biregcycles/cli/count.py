@@ -7,10 +7,11 @@ from typing import Any
 import click
 
 import biregcycles as bc
-from biregcycles.analysis.records import Record, describe
+from biregcycles.analysis.records import describe
 from biregcycles.cli import options
 from biregcycles.cli.output import counts_table, each_file, table
 from biregcycles.counting import METHODS
+from biregcycles.render.wording import Record
 
 _BUSIEST = 5
 

@@ -3,9 +3,11 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 
-from biregcycles.analysis.records import Record, error_text, facts, printable
+from biregcycles.analysis.records import error_text
 from biregcycles.cli import console
 from biregcycles.errors import BiregcyclesError
+from biregcycles.render.wording import Record, facts
+from biregcycles.runtime.markup import printable
 
 
 def each_file(

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from biregcycles.analysis.records import Record, describe
+from biregcycles.analysis.records import describe
 from biregcycles.cli import options
 from biregcycles.cli.output import each_file, table
+from biregcycles.render.wording import Record
 
 _SHOWN = 12
 
@@ -34,9 +35,9 @@ def spectrum(
 ) -> None:
     """The eigenvalues of the adjacency matrix and of A_e."""
     from biregcycles import load
-    from biregcycles.analysis.export import export_format, save_spectra
     from biregcycles.analysis.report import both_spectra
     from biregcycles.counting.methods import count_cycles
+    from biregcycles.render.export import export_format, save_spectra
     from biregcycles.runtime.threads import limit_threads
 
     folder = options.cache_folder(cache, no_cache)

@@ -10,8 +10,8 @@ from biregcycles.errors import NumericalError, TooLargeError
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import require_memory
 from biregcycles.runtime.threads import watch
-from biregcycles.spectra.edgematrix import edge_matrix
 from biregcycles.spectra.lapack import general_solve_seconds
+from biregcycles.spectra.nonbacktracking import edge_matrix
 
 MAX_EDGES = 4096
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from biregcycles.counting.halfpaths import PathPlan, Tally, tally_shapes
 from biregcycles.counting.listing import cycle_blocks
+from biregcycles.counting.paths.pathplan import PathPlan, Tally, tally_shapes
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import Activity
 

@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from biregcycles.counting.enumeration import half_length
-from biregcycles.counting.halfpaths import PathPlan
+from biregcycles.counting.paths.pathplan import PathPlan
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import TannerGraph
 

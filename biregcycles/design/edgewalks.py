@@ -7,8 +7,8 @@ is arithmetic modulo 2^64, so the caller must check that the true counts are sma
 
 import numpy as np
 
-from biregcycles.counting.halfpaths import orbit_leaders
-from biregcycles.counting.lanekernel import split_rows
+from biregcycles.counting.lanes.sweep import split_rows
+from biregcycles.counting.paths.pathplan import orbit_leaders
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime import vectors
 from biregcycles.runtime.jit import helper, kernel

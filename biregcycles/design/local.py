@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from biregcycles.counting import enumeration, walks
-from biregcycles.counting.halfpaths import PathPlan
 from biregcycles.counting.methods import check_length
+from biregcycles.counting.paths.pathplan import PathPlan
 from biregcycles.design import edgewalks
 from biregcycles.errors import TooLargeError
 from biregcycles.graph.girth import girth as find_girth

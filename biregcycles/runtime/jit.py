@@ -22,7 +22,7 @@ from biregcycles.runtime.feedback import compile_listeners
 def _kernel_sources() -> int:
     """A checksum of every file with compiled code. numba watches only a kernel's own file, not what it calls."""
     checksum = 0
-    for path in sorted(Path(__file__).parents[1].glob("*/*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
         if b"runtime.jit import" in source or b"@intrinsic" in source:
             checksum = zlib.crc32(source, checksum)

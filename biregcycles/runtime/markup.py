@@ -1,4 +1,4 @@
-"""HTML tables in which every cell is text."""
+"""Users' text kept inert: on a terminal, and in HTML tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
@@ -17,3 +17,8 @@ def html_table(rows: Iterable[Sequence[object]], header: Sequence[object] = ()) 
 def counts_html(facts: Iterable[Sequence[object]], counts: Mapping[int, int]) -> str:
     """Facts about a code above its counts, as Jupyter shows a result."""
     return html_table(facts) + (html_table(counts.items(), ("length", "cycles")) if counts else "")
+
+
+def printable(text: str) -> str:
+    """A user's text with control characters and undecodable bytes spelled out, so that it stays inert text."""
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import biregcycles as bc
-from biregcycles.analysis.results import open_results
-from biregcycles.analysis.workers import dask_client
+from biregcycles.batch.results import open_results
+from biregcycles.batch.workers import dask_client
 from tests.cli.commands import DATA, TANNER, TANNER_COUNTS, finish, start, wait_until
 from tests.oracles import complete_counts
 

@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import biregcycles as bc
 from biregcycles import codes
-from biregcycles.counting import edgematrix, halfpaths, lanes
+from biregcycles.counting import edgematrix
+from biregcycles.counting.lanes import laneplan
+from biregcycles.counting.paths import pathplan
 from biregcycles.counting.rounding import pin
 from biregcycles.counting.traces import power_traces
 from tests.oracles import complete_counts, counts_of, dense_edge_matrix, matrices
@@ -23,14 +25,14 @@ def exact_traces(h, depth):
 
 @given(matrices, st.integers(2, 7), st.integers(0, 3))
 def test_lanes_give_the_traces_of_the_edge_matrix_in_every_cell_type(h, depth, cell):
-    plan = lanes.LanePlan(bc.TannerGraph(h), depth)
+    plan = laneplan.LanePlan(bc.TannerGraph(h), depth)
     plan.first_cell = cell
     assert plan.traces(1) == exact_traces(h, depth)
 
 
 @pytest.mark.parametrize("shape", [(5, 7), (15, 17), (16, 17), (2, 257), (3, 256), (61, 100), (255, 257), (301, 400)])
 def test_cells_that_overflow_are_widened(shape):
-    plan = lanes.LanePlan(codes.complete(*shape), 3)
+    plan = laneplan.LanePlan(codes.complete(*shape), 3)
     plan.first_cell = 0
     traces = plan.traces(2)
     assert {4: traces[2] // 8, 6: traces[3] // 12} == complete_counts(*shape, 6)
@@ -38,10 +40,10 @@ def test_cells_that_overflow_are_widened(shape):
 
 def test_one_check_on_every_variable_stays_in_the_lanes(monkeypatch):
     """A wheel: each stretch of the ring, from a variable to another, closes one cycle through the hub."""
-    monkeypatch.setattr(lanes, "_in_python_integers", None)
+    monkeypatch.setattr(laneplan, "_in_python_integers", None)
     n = 50_000
     h = sp.vstack([codes.cycle(n).matrix, np.ones((1, n))])
-    traces = lanes.LanePlan(bc.TannerGraph(h), 3).traces(2)
+    traces = laneplan.LanePlan(bc.TannerGraph(h), 3).traces(2)
     assert (traces[2] // 8, traces[3] // 12) == (n, n)
 
 
@@ -55,19 +57,19 @@ def test_kernels_agree_with_sparse_traces_on_larger_graphs(seed):
     girth = bc.girth(graph)
     expected = edgematrix.count_by_traces(graph, girth, 2 * girth - 2)
     for threads in (1, 3):
-        traces = lanes.LanePlan(graph, girth - 1).traces(threads)
-        joined = halfpaths.PathPlan(graph, girth, girth - 1).tally(threads).counts
+        traces = laneplan.LanePlan(graph, girth - 1).traces(threads)
+        joined = pathplan.PathPlan(graph, girth, girth - 1).tally(threads).counts
         assert {k: traces[k // 2] // (2 * k) for k in expected} == {k: joined[k // 2] for k in expected} == expected
 
 
 @given(matrices, st.integers(8, 12))
 def test_enumeration_without_room_for_half_paths(h, max_length):
-    with mock.patch.object(halfpaths, "MAX_PATHS", 9):
+    with mock.patch.object(pathplan, "MAX_PATHS", 9):
         assert bc.count_cycles(h, max_length, "enumerate").counts == counts_of(h, max_length)
 
 
 def test_a_tree_larger_than_estimated_is_grown():
-    plan = halfpaths.PathPlan(codes.complete(7, 9), 4, 6)
+    plan = pathplan.PathPlan(codes.complete(7, 9), 4, 6)
     plan._largest_tree = 1
     assert plan.tally(2).counts[2:] == list(complete_counts(7, 9, 12).values())
 

@@ -11,18 +11,18 @@ from hypothesis import strategies as st
 
 import biregcycles as bc
 from biregcycles import codes
-from biregcycles.counting import halfpaths
+from biregcycles.counting.paths import pathplan
 from biregcycles.design import edgewalks
 from tests.oracles import complete_counts, counts_of, cycles_of, matrices
 
 lengths = st.integers(4, 12)
-room = st.sampled_from([halfpaths.MAX_PATHS, 9])
+room = st.sampled_from([pathplan.MAX_PATHS, 9])
 
 
 @given(matrices, lengths, room, st.sampled_from([0.0, 1e9]))
 def test_local_counts_match_igraph_with_every_kernel(h, max_length, paths, walk_seconds):
     with (
-        mock.patch.object(halfpaths, "MAX_PATHS", paths),
+        mock.patch.object(pathplan, "MAX_PATHS", paths),
         mock.patch.object(edgewalks, "seconds", lambda *_: walk_seconds),
     ):
         local = bc.local_counts(h, max_length)
@@ -50,7 +50,7 @@ def test_ace_matches_igraph(h, max_length, paths):
     expected = {length: Counter() for length in counts_of(h, max_length)}
     for _, variables, used in cycles_of(h, max_length):
         expected[len(used)][sum(int(h[:, v].sum()) - 2 for v in variables)] += 1
-    with mock.patch.object(halfpaths, "MAX_PATHS", paths):
+    with mock.patch.object(pathplan, "MAX_PATHS", paths):
         assert bc.ace_spectrum(h, max_length) == expected
 
 

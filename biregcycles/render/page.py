@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from html import escape
 from itertools import takewhile
 
-from biregcycles.analysis import plots
-from biregcycles.analysis.records import Record, degree_range, expected_cycles, printable
-from biregcycles.analysis.tables import count_at, lengths_in
 from biregcycles.errors import MissingExtraError
+from biregcycles.render import plots
+from biregcycles.render.spreadsheet import count_at, lengths_in
+from biregcycles.render.wording import Record, degree_range, expected_cycles
 from biregcycles.runtime.feedback import note
-from biregcycles.runtime.markup import html_table
+from biregcycles.runtime.markup import html_table, printable
 
 _HEAD = """<!doctype html>
 <html lang="en">

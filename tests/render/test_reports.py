@@ -8,9 +8,9 @@ import pytest
 
 import biregcycles as bc
 from biregcycles import codes
-from biregcycles.analysis.page import as_html
-from biregcycles.analysis.results import read_results
-from biregcycles.analysis.tables import as_csv
+from biregcycles.batch.results import read_results
+from biregcycles.render.page import as_html
+from biregcycles.render.spreadsheet import as_csv
 
 NAMES = ["=cmd()", "<img src=x onerror=alert(1)>", '"><script>alert(1)</script>', r"$\bad{$", " @sum"]
 GRAPHS = [codes.projective_plane(61), codes.tanner_code(), [[1, 1], [1, 0]], [[1, 1, 1], [1, 1, 0]], [[-1]]]

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from biregcycles.analysis.records import Record, expected_cycles, printable
 from biregcycles.errors import InputError, MissingExtraError
+from biregcycles.render.wording import Record, expected_cycles
 from biregcycles.runtime.atomic import PathLike, write_bytes
+from biregcycles.runtime.markup import printable
 
 if TYPE_CHECKING:
     from biregcycles.spectra.spectrum import Spectrum

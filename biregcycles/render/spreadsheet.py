@@ -5,7 +5,8 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from biregcycles.analysis.records import Record, degree_range, expected_cycles, printable
+from biregcycles.render.wording import Record, degree_range, expected_cycles
+from biregcycles.runtime.markup import printable
 
 _MOST_LENGTHS = 100
 

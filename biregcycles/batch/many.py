@@ -10,9 +10,9 @@ from typing import Any
 
 from biregcycles.analysis import tasks
 from biregcycles.analysis.records import error_text
-from biregcycles.analysis.sources import expand
 from biregcycles.analysis.tasks import Outcome, Postponed, Settings, Task
-from biregcycles.analysis.workers import Workers, check_workers, open_workers
+from biregcycles.batch.sources import expand
+from biregcycles.batch.workers import Workers, check_workers, open_workers
 from biregcycles.errors import BiregcyclesError, InputError, require_integer
 from biregcycles.formats.source import read_bytes
 from biregcycles.runtime.atomic import PathLike

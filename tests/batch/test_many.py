@@ -6,7 +6,8 @@ from distributed import Client, LocalCluster
 
 import biregcycles as bc
 from biregcycles import codes
-from biregcycles.analysis import tasks, workers
+from biregcycles.analysis import tasks
+from biregcycles.batch import workers
 from tests.oracles import plane_counts
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from biregcycles.counting.pathkernel import DONE, join_paths
-from biregcycles.counting.pathtrees import sample_paths
+from biregcycles.counting.paths.join import DONE, join_paths
+from biregcycles.counting.paths.trees import sample_paths
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import free_memory, require_memory
 from biregcycles.runtime.threads import BRIEF_SECONDS, STOP, share

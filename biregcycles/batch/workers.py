@@ -40,7 +40,7 @@ def open_workers(executor: Any, jobs: int | None) -> Iterator[Workers]:
     """Only a pool that is started here is closed here."""
     check_workers(executor, jobs)
     if jobs is not None:
-        from biregcycles.analysis.pool import ProcessPool
+        from biregcycles.batch.pool import ProcessPool
 
         with ProcessPool(jobs) as pool:
             yield Workers(pool, lambda: jobs, True, _USABLE * free_memory())

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 
-from biregcycles.analysis.many import make_task, run_tasks
-from biregcycles.analysis.results import ResultsFile, open_results
-from biregcycles.analysis.sources import expand
 from biregcycles.analysis.tasks import Outcome, Settings, Task
-from biregcycles.analysis.workers import dask_client, open_workers
+from biregcycles.batch.many import make_task, run_tasks
+from biregcycles.batch.results import ResultsFile, open_results
+from biregcycles.batch.sources import expand
+from biregcycles.batch.workers import dask_client, open_workers
 from biregcycles.errors import BiregcyclesError
 from biregcycles.formats.source import read_bytes
 from biregcycles.runtime.atomic import PathLike

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from biregcycles.analysis.records import Record
 from biregcycles.errors import FormatError, StorageError
+from biregcycles.render.wording import Record
 from biregcycles.runtime.atomic import PathLike, replacing
 from biregcycles.runtime.feedback import note
 

@@ -1,4 +1,4 @@
-"""`biregcycles report`."""
+"""`biregcycles report`, which compares the codes of a batch."""
 
 import sys
 from pathlib import PurePath
@@ -15,9 +15,9 @@ from biregcycles.runtime.atomic import write_bytes
 @click.option("--out", "-o", metavar="FILE", default="-", help="A .csv or .html file; by default the CSV is printed.")
 def report(results: str, out: str) -> None:
     """Compare the codes of a batch, as CSV or as one HTML page."""
-    from biregcycles.analysis.page import as_html
-    from biregcycles.analysis.results import read_results
-    from biregcycles.analysis.tables import as_csv
+    from biregcycles.batch.results import read_results
+    from biregcycles.render.page import as_html
+    from biregcycles.render.spreadsheet import as_csv
 
     options.check_output("--out", out, [results], _is_page)
     records = sorted(read_results(results), key=lambda record: record["source"])

@@ -8,8 +8,8 @@ most 64 a step, so int64 would take years to overflow.
 
 import numpy as np
 
-from biregcycles.counting.pathpairs import credit_edges, pair, pair_few, split_chain
-from biregcycles.counting.pathtrees import common_degree, grow
+from biregcycles.counting.paths.pairs import credit_edges, pair, pair_few, split_chain
+from biregcycles.counting.paths.trees import common_degree, grow
 from biregcycles.graph.sides import CACHED_EDGES
 from biregcycles.runtime.jit import kernel
 from biregcycles.runtime.scalars import at, fetch, fetch_add, put

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from biregcycles.counting.pathtrees import share_first_step
+from biregcycles.counting.paths.trees import share_first_step
 from biregcycles.runtime.jit import helper
 from biregcycles.runtime.scalars import at, count_ones, fetch, lowest_one, put
 from biregcycles.runtime.threads import STOP

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biregcycles.counting.lanekernel import sweep
+from biregcycles.counting.lanes.sweep import sweep
 from biregcycles.graph.sides import Side
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import Activity

@@ -1,0 +1,1 @@
+"""Many codes: their sources, the workers and the results file."""

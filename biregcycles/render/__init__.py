@@ -1,0 +1,1 @@
+"""Results as text, plots, pages, spreadsheets and exports."""
