@@ -22,14 +22,14 @@ from biregcycles.errors import (
     TooLargeError,
 )
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _HOMES = {
     "batch.many": ("analyze_many",),
     "analysis.tasks": ("Outcome",),
     "analysis.report": ("Report", "analyze"),
     "counting.methods": ("CycleCounts", "count_cycles"),
-    "design.ace": ("ace_spectrum",),
+    "design.ace": ("ace_spectrum", "emd_spectrum"),
     "design.cycles": ("Cycle", "iter_cycles"),
     "design.local": ("LocalCounts", "local_counts"),
     "design.localgirth": ("local_girth",),
@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     from biregcycles.analysis.tasks import Outcome
     from biregcycles.batch.many import analyze_many
     from biregcycles.counting.methods import CycleCounts, count_cycles
-    from biregcycles.design.ace import ace_spectrum
+    from biregcycles.design.ace import ace_spectrum, emd_spectrum
     from biregcycles.design.cycles import Cycle, iter_cycles
     from biregcycles.design.local import LocalCounts, local_counts
     from biregcycles.design.localgirth import local_girth
@@ -96,6 +96,7 @@ __all__ = [
     "count_cycles",
     "edge_matrix",
     "edge_spectrum",
+    "emd_spectrum",
     "girth",
     "iter_cycles",
     "listen",

@@ -5,7 +5,7 @@ import functools
 import math
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from typing import Any
 
 from biregcycles.analysis import tasks
@@ -16,6 +16,9 @@ from biregcycles.batch.workers import Workers, check_workers, open_workers
 from biregcycles.errors import BiregcyclesError, InputError, require_integer
 from biregcycles.formats.source import read_bytes
 from biregcycles.runtime.atomic import PathLike
+from biregcycles.runtime.executors import finished
+
+_TICK_SECONDS = 0.5
 
 TaskMaker = Callable[[], Task | Outcome]
 """Reads an input only when its turn comes, so that waiting inputs take no memory."""
@@ -94,27 +97,26 @@ def make_task(
 def run_tasks(makers: Iterable[TaskMaker], workers: Workers, threads: int | None) -> Generator[Outcome, None, None]:
     """Run every task. Dense solves too large for a worker's share of memory come last, as many at once as fit."""
     postponed: list[tuple[TaskMaker, int]] = []
-    own_threads, memory = workers.share(workers.slots())
-    for maker, reply in _stream(makers, workers, lambda: 2 * workers.slots(), threads or own_threads, memory):
+    for maker, reply in _stream(makers, workers, threads, None):
         if isinstance(reply, Postponed):
             postponed.append((maker, reply.memory))
         else:
             yield reply
     if postponed:
         at_once = workers.room_for(max(memory for _, memory in postponed))
-        makers, own_threads = (maker for maker, _ in postponed), workers.share(at_once)[0]
-        for _, reply in _stream(makers, workers, lambda: at_once, threads or own_threads, math.inf):
+        for _, reply in _stream((maker for maker, _ in postponed), workers, threads, at_once):
             assert isinstance(reply, Outcome)
             yield reply
 
 
 def _stream(
-    makers: Iterable[TaskMaker], workers: Workers, window: Callable[[], int], threads: int | None, memory: float
+    makers: Iterable[TaskMaker], workers: Workers, threads: int | None, at_once: int | None
 ) -> Iterator[tuple[TaskMaker, Outcome | Postponed]]:
+    """Keep the workers busy, each task within its share of memory; or else run `at_once` tasks without that limit."""
     running: dict[Future[Any], tuple[TaskMaker, int, str]] = {}
 
-    def finished(timeout: float) -> Iterator[tuple[TaskMaker, Outcome | Postponed]]:
-        for future in wait(running, timeout, FIRST_COMPLETED).done | {f for f in running if f.cancelled()}:
+    def replies(seconds: float) -> Iterator[tuple[TaskMaker, Outcome | Postponed]]:
+        for future in finished(workers.executor, running, seconds):
             maker, index, source = running.pop(future)
             try:
                 reply = future.result()
@@ -128,7 +130,11 @@ def _stream(
             if isinstance(task, Outcome):
                 yield maker, task
                 continue
-            task = dataclasses.replace(task, threads=threads, memory=memory)
+            task = dataclasses.replace(
+                task,
+                threads=threads or workers.threads_each(at_once or workers.slots),
+                memory=math.inf if at_once else workers.memory_each(),
+            )
             if workers.executor is None:
                 yield maker, tasks.run(task)
                 continue
@@ -136,11 +142,11 @@ def _stream(
                 running[workers.executor.submit(tasks.run, task)] = (maker, task.index, task.source)
             except Exception as error:  # the executor is broken or closed
                 yield maker, Outcome(task.index, task.source, error=error_text(task.source, error))
-            yield from finished(0)
-            while running and len(running) >= window():
-                yield from finished(0.5)
+            yield from replies(0)
+            while running and len(running) >= (at_once or 2 * workers.slots):
+                yield from replies(_TICK_SECONDS)
         while running:
-            yield from finished(0.5)
+            yield from replies(_TICK_SECONDS)
     finally:
         for future in running:
             future.cancel()

@@ -23,6 +23,7 @@ class ProcessPool(Executor):
     """`jobs` threads, each of which feeds one process and replaces it when it dies. Tasks must not raise."""
 
     def __init__(self, jobs: int) -> None:
+        self._max_workers = jobs
         self._feeders = ThreadPoolExecutor(jobs, "biregcycles-feeder")
         self._workers: dict[int, tuple[Any, Any]] = {}
         self._lock = threading.Lock()

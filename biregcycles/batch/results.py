@@ -1,12 +1,14 @@
 """The results file of a batch: JSON lines, appended as they finish, by one writer at a time."""
 
+import errno
 import json
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from biregcycles.errors import FormatError, StorageError
 from biregcycles.render.wording import Record
@@ -18,6 +20,8 @@ FORMAT_VERSION = 1
 
 _SIGNATURE = json.dumps({"format": FORMAT})[:-1].encode()
 _SYNC_SECONDS = 1.0
+_NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
+_HELD = (errno.EAGAIN, errno.EWOULDBLOCK, errno.EACCES)
 
 
 def _parse(line: bytes) -> Record | None:
@@ -165,18 +169,40 @@ class ResultsFile:
 @contextmanager
 def open_results(path: PathLike) -> Iterator[ResultsFile]:
     """Lock the file, which the system undoes if the process dies, and open it. A file that is not ours is refused."""
-    from filelock import FileLock, Timeout
-
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise StorageError(f"{os.fspath(path)}: the results need a regular file")
     with ExitStack() as stack:
         try:
-            stack.enter_context(FileLock(target.with_name(f".{target.name}.lock"), timeout=0))
-            results = ResultsFile(target, stack.enter_context(open(target, "ab", buffering=0)))
-        except Timeout:
-            raise StorageError(f"{os.fspath(path)}: another batch is writing to this file") from None
+            is_ours = _lock(stack.enter_context(open(target.with_name(f".{target.name}.lock"), "ab")), path)
+            if is_ours:
+                results = ResultsFile(target, stack.enter_context(open(target, "ab", buffering=0)))
         except OSError as error:
             raise StorageError(f"{os.fspath(path)}: cannot write: {error.strerror}") from error
+        if not is_ours:
+            raise StorageError(f"{os.fspath(path)}: another batch is writing to this file")
         stack.callback(results.close)
         yield results
+
+
+def _lock(stream: BinaryIO, path: PathLike) -> bool:
+    """Lock an open file until it is closed. False if another process holds the lock.
+
+    The system is called directly, since locking libraries do not tell a held lock from a file system without locks.
+    """
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(stream.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(stream.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in _HELD:
+            return False
+        if error.errno not in _NO_LOCKS:
+            raise
+        note(f"{os.fspath(path)}: this file system has no locks, so make sure that no other batch writes to the file")
+    return True

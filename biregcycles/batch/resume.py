@@ -10,11 +10,11 @@ from biregcycles.analysis.tasks import Outcome, Settings, Task
 from biregcycles.batch.many import make_task, run_tasks
 from biregcycles.batch.results import ResultsFile, open_results
 from biregcycles.batch.sources import expand
-from biregcycles.batch.workers import dask_client, open_workers
+from biregcycles.batch.workers import open_workers
 from biregcycles.errors import BiregcyclesError
 from biregcycles.formats.source import read_bytes
 from biregcycles.runtime.atomic import PathLike
-from biregcycles.runtime.feedback import note
+from biregcycles.runtime.cluster import dask_client
 from biregcycles.runtime.machine import cores
 from biregcycles.spectra.cache import is_entry
 
@@ -57,10 +57,7 @@ def run_batch(
         if scheduler is None:
             workers = stack.enter_context(open_workers(None, min(jobs or cores(), len(todo))))
         else:
-            client = stack.enter_context(dask_client(scheduler))
-            if not client.nthreads():
-                note(f"the scheduler has no workers yet; start some with `dask worker {scheduler}`")
-            workers = stack.enter_context(open_workers(client, None))
+            workers = stack.enter_context(open_workers(stack.enter_context(dask_client(scheduler)), None))
         on_outcome(summary, None)
         makers = (functools.partial(prepare, index) for index in range(len(todo)))
         for outcome in stack.enter_context(closing(run_tasks(makers, workers, threads))):

@@ -1,13 +1,15 @@
 """Where tasks run: in this process, on local processes, on Dask or on any executor, behind one interface."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from biregcycles.errors import BiregcyclesError, InputError, MissingExtraError, require_integer
+from biregcycles.errors import InputError, require_integer
+from biregcycles.runtime.cluster import Cluster, as_cluster
+from biregcycles.runtime.executors import check_executor, slots_of
 from biregcycles.runtime.machine import cores, free_memory
 
 _USABLE = 0.8
@@ -18,21 +20,27 @@ _USABLE = 0.8
 class Workers:
     executor: Executor | None
     """None runs tasks in the calling thread."""
-    slots: Callable[[], int]
-    """How many tasks run at once."""
-    is_local: bool
-    memory: float
-    """What all local tasks may take together, or what one remote task may take."""
+    local_memory: float | None
+    """What all tasks may take together, if they run on this machine."""
 
-    def share(self, at_once: int) -> tuple[int | None, float]:
-        """The threads and the memory for each of this many simultaneous tasks."""
+    @property
+    def slots(self) -> int:
+        """How many tasks run at once. On a cluster this, like the memory, changes as workers come and go."""
+        return 1 if self.executor is None else slots_of(self.executor)
+
+    def threads_each(self, at_once: int) -> int | None:
         if self.executor is None:
-            return None, math.inf
-        return (max(cores() // at_once, 1), self.memory / at_once) if self.is_local else (1, self.memory)
+            return None
+        return 1 if self.local_memory is None else max(cores() // at_once, 1)
+
+    def memory_each(self) -> float:
+        if isinstance(self.executor, Cluster):
+            return self.executor.memory
+        return math.inf if self.local_memory is None else self.local_memory / self.slots
 
     def room_for(self, memory: int) -> int:
         """How many dense solves of this size may run at once. At least one."""
-        return max(min(int(self.memory // memory), self.slots()), 1) if self.is_local else 1
+        return 1 if self.local_memory is None else max(min(int(self.local_memory // memory), self.slots), 1)
 
 
 @contextmanager
@@ -43,16 +51,11 @@ def open_workers(executor: Any, jobs: int | None) -> Iterator[Workers]:
         from biregcycles.batch.pool import ProcessPool
 
         with ProcessPool(jobs) as pool:
-            yield Workers(pool, lambda: jobs, True, _USABLE * free_memory())
-    elif executor is None:
-        yield Workers(None, lambda: 1, True, math.inf)
-    elif hasattr(executor, "get_executor"):
-        yield _on_dask(executor, executor.get_executor(pure=False))
-    elif hasattr(getattr(executor, "_client", None), "get_executor"):
-        yield _on_dask(executor._client, executor)
+            yield Workers(pool, _USABLE * free_memory())
+    elif hasattr(executor, "_max_workers"):  # the standard pools have this, and are local
+        yield Workers(executor, _USABLE * free_memory())
     else:
-        slots = getattr(executor, "_max_workers", None)  # the standard pools have this, and are local
-        yield Workers(executor, lambda: slots or 64, slots is not None, _USABLE * free_memory() if slots else math.inf)
+        yield Workers(as_cluster(executor) or executor, None)
 
 
 def check_workers(executor: Any, jobs: int | None) -> None:
@@ -60,29 +63,4 @@ def check_workers(executor: Any, jobs: int | None) -> None:
         require_integer("jobs", jobs, 1)
         if executor is not None:
             raise InputError("give either jobs or an executor, not both")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a Dask client or a concurrent.futures executor, not {executor!r}")
-
-
-def _on_dask(client: Any, executor: Executor) -> Workers:
-    """Dask starts to spill at 60% of a worker's memory limit, so solves stay below that."""
-    workers = client.scheduler_info().get("workers", {}).values()
-    shares = [0.5 * worker["memory_limit"] / worker["nthreads"] for worker in workers if worker.get("memory_limit")]
-    return Workers(executor, lambda: max(sum(client.nthreads().values()), 4), False, min(shares, default=math.inf))
-
-
-@contextmanager
-def dask_client(address: str) -> Iterator[Any]:
-    """A client of a running scheduler, which leaves the caller's default client alone."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise MissingExtraError.needing("distributed", "dask") from None
-    try:
-        client = Client(address, set_as_default=False, timeout=10)
-    except (OSError, ValueError) as error:
-        raise BiregcyclesError(f"cannot reach the Dask scheduler at {address}: {error}") from error
-    try:
-        yield client
-    finally:
-        client.close()
+    check_executor(executor)

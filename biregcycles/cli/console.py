@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
-from biregcycles.runtime.feedback import compile_listeners, listen
+from biregcycles.runtime.feedback import compiling, listen
 from biregcycles.runtime.markup import printable
 
 _QUIET_SECONDS = 1.0
@@ -70,16 +70,16 @@ def listening() -> Iterator[None]:
     """Show the library's notes and progress for the length of a command."""
     said: list[bool] = []
 
-    def compiling() -> None:
+    def on_compile(is_kept: bool) -> None:
         if not said:
             said.append(True)
             note("compiling kernels for this machine; this takes some seconds, and later runs skip it")
 
     display.clear()
-    compile_listeners.append(compiling)
+    compiling.listeners.append(on_compile)
     try:
         with listen(notes=note, progress=display.show):
             yield
     finally:
-        compile_listeners.remove(compiling)
+        compiling.listeners.remove(on_compile)
         display.clear()

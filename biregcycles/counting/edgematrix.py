@@ -8,6 +8,7 @@ from biregcycles.counting.rounding import pin
 from biregcycles.counting.traces import power_traces
 from biregcycles.errors import NumericalError, TooLargeError
 from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.machine import require_memory
 from biregcycles.runtime.threads import watch
 from biregcycles.spectra.lapack import general_solve_seconds
@@ -30,8 +31,8 @@ def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict
         )
     matrix, order = edge_matrix(graph), 2 * graph.edges
     require_memory(16 * order**2, "method 'edge-matrix'", "use method 'auto'")
-    label = "solving for the eigenvalues of A_e"
-    values = watch(lambda: np.linalg.eigvals(matrix.astype(float).toarray()), general_solve_seconds(order), label)
+    activity = Activity("solving for the eigenvalues of A_e", general_solve_seconds(order))
+    values = watch(lambda: np.linalg.eigvals(matrix.astype(float).toarray()), activity)
     perturbation = (math.sqrt(order) + 32) * float(np.finfo(float).eps) * math.sqrt(matrix.nnz)
     counts: dict[int, int] = {}
     row_sums = matrix @ np.ones(order)  # of A_e^(k-1); their norm bounds its Frobenius norm

@@ -1,10 +1,18 @@
 """The `enumerate` method: true cycles at any length, 2g and beyond too."""
 
+import functools
+from typing import Any
+
 import numpy as np
+import scipy.sparse as sp
 
 from biregcycles.counting.listing import cycle_blocks
-from biregcycles.counting.paths.pathplan import PathPlan, Tally, tally_shapes
+from biregcycles.counting.paths.pairs import NEAR_SIDE, NO_SIDE
+from biregcycles.counting.paths.pathplan import PathPlan
+from biregcycles.counting.paths.tally import TOTALS, Tally, Wanted
+from biregcycles.errors import TooLargeError
 from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.executors import spread
 from biregcycles.runtime.feedback import Activity
 
 _SECONDS_A_LISTED_CYCLE = 200e-9
@@ -12,11 +20,27 @@ _SECONDS_A_LISTED_CYCLE = 200e-9
 
 def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
     """The number of cycles of each even length from the girth to `max_length`."""
-    graph = graph.wide()
-    counts = tally(graph, girth, max_length, threads).counts
-    return {
-        length: counts[length // 2] if length // 2 < len(counts) else 0 for length in range(girth, max_length + 1, 2)
-    }
+    return tally(graph.wide(), girth, max_length, threads).by_length(girth, max_length)
+
+
+def count_on(executor: Any, graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
+    """`count`, with the roots split among the workers of an executor."""
+    graph, depth = graph.wide(), half_length(graph, max_length)
+    plan = PathPlan(graph, girth, depth)
+    work = functools.partial(_count_share, graph, girth, depth)
+    activity = Activity(f"counting cycles to length {2 * depth}")
+    counts = sum(part.astype(object) for part in spread(executor, work, len(plan.roots), threads, activity))
+    return plan.over_orbits([np.asarray(counts), np.zeros(0), np.zeros(0)]).by_length(girth, max_length)
+
+
+def _count_share(graph: TannerGraph, girth: int, depth: int, share: slice, threads: int) -> np.ndarray:
+    plan = PathPlan(graph, girth, depth)
+    found = plan.join(plan.roots[share].copy(), threads)
+    if found is None:
+        raise TooLargeError(
+            f"the paths of length {depth} from one root do not fit in a worker's memory; lower max_length"
+        )
+    return found[0]
 
 
 def half_length(graph: TannerGraph, max_length: int) -> int:
@@ -24,25 +48,22 @@ def half_length(graph: TannerGraph, max_length: int) -> int:
     return min(max_length // 2, graph.m, graph.n)
 
 
-def tally(
-    graph: TannerGraph,
-    girth: int,
-    max_length: int,
-    threads: int,
-    edges: bool = False,
-    weights: np.ndarray | None = None,
-) -> Tally:
+def tally(graph: TannerGraph, girth: int, max_length: int, threads: int, wanted: Wanted = TOTALS) -> Tally:
     """Join half-paths; where even those do not fit in memory, visit the cycles one by one."""
     depth = half_length(graph, max_length)
     plan = PathPlan(graph, girth, depth)
-    joined = plan.tally(threads, edges, weights)
+    joined = plan.tally(threads, wanted)
     if joined is not None:
         return joined
-    shapes = tally_shapes(graph, girth, depth, edges, weights, 1)
-    counts, edge_counts, histogram = (np.zeros(shape, np.int64) for shape in shapes)
+    activity = Activity(f"counting cycles to length {2 * depth}", plan.all_cycles * _SECONDS_A_LISTED_CYCLE)
+    return _tally_one_by_one(graph, girth, depth, wanted, activity)
+
+
+def _tally_one_by_one(graph: TannerGraph, girth: int, depth: int, wanted: Wanted, activity: Activity) -> Tally:
+    counts, edge_counts, histogram = (np.zeros(shape, np.int64) for shape in wanted.shapes(graph, girth, depth, 1))
     checks = graph.sides[0]
     keys = checks.tails.astype(np.int64) * graph.n + checks.heads
-    activity = Activity(f"counting cycles to length {2 * depth}", plan.all_cycles * _SECONDS_A_LISTED_CYCLE)
+    checks_of = graph.matrix if wanted.emd_side == NEAR_SIDE else graph.transpose().matrix
     for lengths, nodes, fraction in cycle_blocks(graph, girth, 2 * depth):
         activity.report(fraction)
         if not len(lengths):
@@ -51,10 +72,15 @@ def tally(
         counts += np.bincount(halves, minlength=depth + 1)
         firsts = np.cumsum(halves) - halves
         on_checks, on_variables = nodes[::2].astype(np.int64), nodes[1::2]
-        if weights is not None:
-            totals = np.add.reduceat(weights[on_checks] + weights[graph.m + on_variables], firsts)
+        if wanted.weights is not None:
+            totals = np.add.reduceat(wanted.weights[on_checks] + wanted.weights[graph.m + on_variables], firsts)
             np.add.at(histogram, (halves, totals), 1)
-        if edges:
+        if wanted.emd_side != NO_SIDE:
+            members = on_checks if wanted.emd_side == NEAR_SIDE else on_variables
+            pattern = (np.ones(len(members), np.int64), members, np.append(firsts, len(members)))
+            loads = sp.csr_array(pattern, shape=(len(halves), checks_of.shape[0])) @ checks_of
+            np.add.at(histogram, (halves, (loads == 1).sum(axis=1)), 1)
+        if wanted.edges:
             previous = np.roll(on_variables, 1)
             previous[firsts] = on_variables[firsts + halves - 1]
             for variables in (on_variables, previous):

@@ -1,6 +1,7 @@
 """List every cycle by depth-first search, a block at a time, in memory that does not grow with their number."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,34 @@ from biregcycles.runtime.scalars import at, put
 
 _STEPS_A_CALL = 2_000_000
 _FAR = 2**30
+_NODES_A_BLOCK = 2**15
 _ROOT, _LENGTH, _REACHED = range(3)
+
+
+class _Graph(NamedTuple):
+    """Adjacency lists over all nodes, checks first, and what is wanted of them."""
+
+    starts: np.ndarray
+    neighbours: np.ndarray
+    m: int
+    lift: int
+    shortest: int
+
+
+class _Walk(NamedTuple):
+    """A search that can be taken up again."""
+
+    place: np.ndarray
+    """The _ROOT, the _LENGTH of the trail, and how many nodes were _REACHED when distances were measured."""
+    closed: np.ndarray
+    """By node: whether it is finished or on the trail."""
+    distance: np.ndarray
+    """By node: from the root, if within half the longest length."""
+    pending: np.ndarray
+    """The nodes that measuring, or peeling, has yet to visit."""
+    trail: np.ndarray
+    cursor: np.ndarray
+    """For each node of the trail, its next edge to try."""
 
 
 def cycle_blocks(
@@ -26,29 +54,32 @@ def cycle_blocks(
     checks, variables = graph.sides
     starts = np.concatenate((checks.starts[:-1], variables.starts + checks.starts[-1])).astype(np.int64)
     neighbours = np.concatenate((checks.heads + graph.m, variables.heads))
-    closed = core_degrees(graph) == 0
-    distance, queue = np.full(nodes, _FAR, np.int32), np.empty(nodes, np.int32)
-    trail, cursor = np.empty((2, longest + 1), np.int64)
-    out, lengths = np.empty(max(1 << 15, longest), np.int32), np.empty(max(1 << 13, longest // 4), np.int32)
-    state = np.zeros(3, np.int64)
-    while state[_ROOT] < graph.m:
-        count, used = _search(
-            starts, neighbours, graph.m, lift, shortest, state, closed, distance, queue, trail, cursor, out, lengths
-        )
-        yield lengths[:count], out[:used], int(state[_ROOT]) / graph.m
+    wanted = _Graph(starts, neighbours, graph.m, lift, shortest)
+    walk = _Walk(
+        place=np.zeros(3, np.int64),
+        closed=core_degrees(graph) == 0,
+        distance=np.full(nodes, _FAR, np.int32),
+        pending=np.empty(nodes, np.int32),
+        trail=np.empty(longest + 1, np.int64),
+        cursor=np.empty(longest + 1, np.int64),
+    )
+    out = np.empty(max(_NODES_A_BLOCK, longest), np.int32)
+    lengths = np.empty(len(out) // 4, np.int32)
+    while walk.place[_ROOT] < graph.m:
+        count, used = _search(wanted, walk, out, lengths)
+        yield lengths[:count], out[:used], int(walk.place[_ROOT]) / graph.m
 
 
 @helper
-def _measure(
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    root: int,
-    radius: int,
-    closed: np.ndarray,
-    distance: np.ndarray,
-    queue: np.ndarray,
-) -> int:
-    """Set the distances from the root within `radius`, and return how many nodes, listed in `queue`, have one."""
+def _measure(graph: _Graph, walk: _Walk, root: int, radius: int) -> int:
+    """Set the distances from the root within `radius`, and return how many nodes, listed in `pending`, have one."""
+    starts, neighbours, closed, distance, queue = (
+        graph.starts,
+        graph.neighbours,
+        walk.closed,
+        walk.distance,
+        walk.pending,
+    )
     put(queue, 0, root)
     put(distance, root, 0)
     head, tail = 0, 1
@@ -65,8 +96,9 @@ def _measure(
 
 
 @helper
-def _close(starts: np.ndarray, neighbours: np.ndarray, root: int, closed: np.ndarray, stack: np.ndarray) -> None:
+def _close(graph: _Graph, walk: _Walk, root: int) -> None:
     """Remove a finished root, and with it every node that is left with fewer than two neighbours."""
+    starts, neighbours, closed, stack = graph.starts, graph.neighbours, walk.closed, walk.pending
     closed[root] = True
     put(stack, 0, root)
     size = 1
@@ -86,28 +118,16 @@ def _close(starts: np.ndarray, neighbours: np.ndarray, root: int, closed: np.nda
 
 
 @kernel
-def _search(
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    m: int,
-    lift: int,
-    shortest: int,
-    state: np.ndarray,
-    closed: np.ndarray,
-    distance: np.ndarray,
-    queue: np.ndarray,
-    trail: np.ndarray,
-    cursor: np.ndarray,
-    out: np.ndarray,
-    lengths: np.ndarray,
-) -> tuple[int, int]:
-    """Go on from `state` until `out` is full or the steps are used up. Returns the cycles and nodes written.
+def _search(graph: _Graph, walk: _Walk, out: np.ndarray, lengths: np.ndarray) -> tuple[int, int]:
+    """Go on until `out` is full or the steps are used up. Returns the cycles and nodes written.
 
     A node is closed if it is finished or on the trail, and is entered only if the root is still within reach. Of a
     cycle's two directions, the one that leaves the root by the lower variable is kept.
     """
+    starts, neighbours, m, lift, shortest = graph
+    place, closed, distance, queue, trail, cursor = walk
     longest = len(trail) - 1
-    root, length, reached = state[_ROOT], state[_LENGTH], state[_REACHED]
+    root, length, reached = place[_ROOT], place[_LENGTH], place[_REACHED]
     count = used = steps = 0
     while root < m and steps < _STEPS_A_CALL and used + longest <= len(out):
         steps += 1
@@ -115,7 +135,7 @@ def _search(
             if closed[root]:
                 root += lift
                 continue
-            reached = _measure(starts, neighbours, root, longest // 2, closed, distance, queue)
+            reached = _measure(graph, walk, root, longest // 2)
             steps += reached
             trail[0], cursor[0], closed[root], length = root, at(starts, root), True, 1
         node, edge = at(trail, length - 1), at(cursor, length - 1)
@@ -126,7 +146,7 @@ def _search(
                 for position in range(reached):
                     put(distance, at(queue, position), _FAR)
                 for check in range(root, root + lift):
-                    _close(starts, neighbours, check, closed, queue)
+                    _close(graph, walk, check)
             continue
         put(cursor, length - 1, edge + 1)
         other = at(neighbours, edge)
@@ -138,5 +158,5 @@ def _search(
         elif length + at(distance, other) <= longest and not closed[other]:
             trail[length], cursor[length], closed[other] = other, at(starts, other), True
             length += 1
-    state[_ROOT], state[_LENGTH], state[_REACHED] = root, length, reached
+    place[_ROOT], place[_LENGTH], place[_REACHED] = root, length, reached
     return count, used

@@ -1,17 +1,19 @@
 """`count_cycles`: what each method covers, and the choice among them."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
 from biregcycles.counting import METHODS, closedwalks, edgematrix, enumeration, spectral, walks
-from biregcycles.counting.staircase import close_staircase
+from biregcycles.counting.staircase import Counter, close_staircase
 from biregcycles.errors import MethodError, require_choice, require_integer
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
+from biregcycles.runtime.executors import check_executor
 from biregcycles.runtime.markup import counts_html
 from biregcycles.runtime.threads import limit_threads, thread_count
 
-_COUNTERS = {
+_COUNTERS: dict[str, Counter] = {
     "spectral": spectral.count,
     "walks": walks.count,
     "enumerate": enumeration.count,
@@ -45,13 +47,18 @@ class CycleCounts:
 
 
 def count_cycles(
-    H: GraphLike, max_length: int | None = None, method: str = "auto", *, threads: int | None = None
+    H: GraphLike,
+    max_length: int | None = None,
+    method: str = "auto",
+    *,
+    threads: int | None = None,
+    executor: Any = None,
 ) -> CycleCounts:
     """Count the cycles of each even length from the girth g to `max_length` (by default 2g - 2), exactly.
 
     "auto" takes "walks" below 2g and "enumerate" from there on. "spectral", "edge-matrix" and "closed-walks" are the
     three theorems of Dehghan and Banihashemi's paper; the last stops at g + 4. `threads` defaults to every core, and
-    never changes the result.
+    never changes the result. An `executor`, a Dask client or one of concurrent.futures, shares out an enumeration.
 
     >>> count_cycles([[1, 1, 1], [1, 1, 1], [1, 1, 1]])
     CycleCounts(girth=4, counts={4: 9, 6: 6}, method='walks')
@@ -60,6 +67,7 @@ def count_cycles(
     require_choice("method", method, METHODS)
     max_length = check_length(graph, max_length)
     workers = thread_count(threads)
+    check_executor(executor)
     if method in ("spectral", "closed-walks") and not graph.is_biregular:
         variables, checks = graph.variable_degrees, graph.check_degrees
         raise MethodError(
@@ -90,8 +98,12 @@ def count_cycles(
     if method not in ("walks", "enumerate"):
         with limit_threads(threads):
             return CycleCounts(girth, count(graph, girth, max_length, workers), method)
+    if method == "enumerate" and executor is not None:
+        count, workers = functools.partial(enumeration.count_on, executor), threads or 1
     counts = closed.open_counts(count, max_length, workers) if closed else None
-    return CycleCounts(girth, counts or count(graph, girth, max_length, workers), method)
+    if counts is None:
+        counts = count(graph, girth, max_length, workers)
+    return CycleCounts(girth, counts, method)
 
 
 def check_length(graph: TannerGraph, max_length: int | None) -> int | None:

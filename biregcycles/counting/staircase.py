@@ -14,6 +14,7 @@ import scipy.sparse as sp
 
 from biregcycles.counting.enumeration import half_length
 from biregcycles.counting.paths.pathplan import PathPlan
+from biregcycles.counting.paths.tally import Wanted
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import TannerGraph
 
@@ -32,7 +33,7 @@ class ClosedStaircase(NamedTuple):
     def open_counts(self, method: Counter, max_length: int, threads: int) -> dict[int, int] | None:
         """The counts of the original graph, or None if the paths from one root do not fit in memory."""
         graph, girth = self.graph, self.girth
-        tally = PathPlan(graph, girth, half_length(graph, max_length), through=0).tally(1, edges=True)
+        tally = PathPlan(graph, girth, half_length(graph, max_length), through=0).tally(1, Wanted(edges=True))
         if tally is None:
             return None
         counts = method(graph, girth, max_length, threads)

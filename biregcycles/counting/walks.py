@@ -12,15 +12,26 @@ _TOO_BRIEF_TO_COMPARE = 300e-6
 _CLEAR_LEAD = 20
 """Paths that are estimated to be this many times faster need no trial."""
 
+_OVERRUN = 3
+"""Paths give way once they have taken this many times as long as the lanes should take in all."""
+
 
 def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
     """The number of cycles of each even length from the girth to `max_length`."""
     graph, depth = graph.wide(), max_length // 2
     plan = _faster_plan(graph, girth, depth)
     if isinstance(plan, PathPlan):
-        if (tally := plan.tally(threads)) is not None:
-            return {2 * j: tally.counts[j] for j in range(girth // 2, depth + 1)}
-        plan = LanePlan(graph, depth)
+        lanes: list[LanePlan] = []  # planned only once the paths take long
+
+        def is_worth_going_on(elapsed: float) -> bool:
+            if not lanes:
+                lanes.append(LanePlan(graph, depth))
+            return elapsed * threads < _OVERRUN * lanes[0].seconds
+
+        tally = plan.tally(threads, patience=is_worth_going_on if depth <= _DEEPEST_LANES else None)
+        if tally is not None:
+            return tally.by_length(girth, max_length)
+        plan = lanes[0] if lanes else LanePlan(graph, depth)
     traces = plan.traces(threads)
     return {2 * j: traces[j] // (4 * j) for j in range(girth // 2, depth + 1)}
 

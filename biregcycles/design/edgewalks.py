@@ -1,27 +1,31 @@
 """The cycles through each edge below twice the girth, by walks: the fast way on dense codes.
 
-With G = sum of R_k u^k as in counting/lanes.py, the diagonal entry of (I - u A_e)^-1 for the edge (c, v) is
+With G = sum of R_k u^k as in counting/lanes/laneplan.py, the diagonal entry of (I - u A_e)^-1 for the edge (c, v) is
 (1 + u (1 + t) G_cv - t G_cc - t G_vv) / (1 - t). The kernel finds G_cv; G_cc and G_vv follow from its sums. All of it
 is arithmetic modulo 2^64, so the caller must check that the true counts are smaller.
 """
 
 import numpy as np
 
-from biregcycles.counting.lanes.sweep import split_rows
-from biregcycles.counting.paths.pathplan import orbit_leaders
+from biregcycles.counting.paths.tally import orbit_leaders
+from biregcycles.graph.sides import Side
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime import vectors
+from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, fetch, fetch_add, put
-from biregcycles.runtime.threads import NEXT, STOP, share
+from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.threads import share
+from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
 
 _LANES = vectors.ROW_BYTES // 8
 _SECONDS_AN_EDGE = 1.2e-9
+_CACHED_ROWS = 20_000
+"""Each time that the rows outgrow this, up to twice, an edge costs as much again."""
 
 
 def seconds(graph: TannerGraph, depth: int) -> float:
     """A rough time on one thread."""
-    beyond_cache = 1 + min((graph.m + graph.n) / 20_000, 2)
+    beyond_cache = 1 + min((graph.m + graph.n) / _CACHED_ROWS, 2)
     return -(-graph.m // graph.lift // _LANES) * 2 * depth * graph.edges * _SECONDS_AN_EDGE * beyond_cache
 
 
@@ -31,10 +35,10 @@ def edge_counts(graph: TannerGraph, girth: int, depth: int, threads: int) -> np.
     roots = np.arange(0, graph.m, graph.lift)
     across = np.zeros((depth + 1, graph.edges), np.int64)
 
-    def work(control: np.ndarray) -> None:
-        _sweep(*checks, *variables, roots, control, np.empty((graph.m + graph.n + 1) * _LANES, np.int64), across)
+    def work(tickets: Tickets) -> None:
+        _sweep(graph.sides, roots, tickets, np.empty((graph.m + graph.n + 1) * _LANES, np.int64), across)
 
-    share(work, -(-len(roots) // _LANES), threads, seconds(graph, depth), "counting walks through each edge")
+    share(work, -(-len(roots) // _LANES), threads, Activity("counting walks through each edge", seconds(graph, depth)))
     if graph.lift > 1:
         across = across[:, orbit_leaders(graph)]
     tails, heads = checks.tails, checks.heads
@@ -49,7 +53,8 @@ def edge_counts(graph: TannerGraph, girth: int, depth: int, threads: int) -> np.
 
 
 @helper
-def _advance(starts: np.ndarray, neighbours: np.ndarray, source: np.ndarray, target: np.ndarray) -> None:
+def _advance(side: Side, source: np.ndarray, target: np.ndarray) -> None:
+    starts, neighbours = side
     edge = 0
     for node in range(len(starts) - 1):
         end = at(starts, node + 1)
@@ -61,31 +66,23 @@ def _advance(starts: np.ndarray, neighbours: np.ndarray, source: np.ndarray, tar
 
 
 @kernel
-def _sweep(
-    check_starts: np.ndarray,
-    check_neighbours: np.ndarray,
-    variable_starts: np.ndarray,
-    variable_neighbours: np.ndarray,
-    roots: np.ndarray,
-    control: np.ndarray,
-    rows: np.ndarray,
-    across: np.ndarray,
-) -> None:
+def _sweep(sides: tuple[Side, Side], roots: np.ndarray, tickets: Tickets, rows: np.ndarray, across: np.ndarray) -> None:
     """Set across[j, e] = R_(2j-1)(c, v) for the edges e = (c, v) of the roots, one root a lane."""
-    checks, variables = split_rows(rows, len(check_starts) - 1, len(variable_starts) - 1)
-    while not fetch(control, STOP):
-        first = fetch_add(control, NEXT, 1) * _LANES
-        if first >= len(roots):
+    check_starts, check_neighbours = sides[0]
+    checks, variables = vectors.split_rows(rows, len(check_starts) - 1, len(sides[1].starts) - 1)
+    while True:
+        unit = take(tickets)
+        if unit == NO_UNIT:
             break
-        batch = roots[first : first + _LANES]
+        batch = roots[unit * _LANES : (unit + 1) * _LANES]
         for cell in range(len(rows)):
             put(rows, cell, 0)
         for lane in range(len(batch)):
             put(checks, batch[lane] * _LANES + lane, 1)
         for j in range(1, len(across)):
             if j > 1:
-                _advance(check_starts, check_neighbours, variables, checks)
-            _advance(variable_starts, variable_neighbours, checks, variables)
+                _advance(sides[0], variables, checks)
+            _advance(sides[1], checks, variables)
             for lane in range(len(batch)):
                 for edge in range(at(check_starts, batch[lane]), at(check_starts, batch[lane] + 1)):
                     across[j, edge] = at(variables, at(check_neighbours, edge) * _LANES + lane)

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from biregcycles.counting import enumeration, walks
 from biregcycles.counting.methods import check_length
 from biregcycles.counting.paths.pathplan import PathPlan
+from biregcycles.counting.paths.tally import Wanted
 from biregcycles.design import edgewalks
 from biregcycles.errors import TooLargeError
 from biregcycles.graph.girth import girth as find_girth
@@ -69,7 +70,7 @@ def _edge_counts(graph: TannerGraph, girth: int, max_length: int, threads: int) 
     """The totals, and a row of counts for each length that a cycle can have, by the faster of two kernels."""
     depth = enumeration.half_length(graph, max_length)
     if depth >= girth or 2 * PathPlan(graph, girth, depth).seconds < edgewalks.seconds(graph, depth):
-        tally = enumeration.tally(graph, girth, max_length, threads, edges=True)
+        tally = enumeration.tally(graph, girth, max_length, threads, Wanted(edges=True))
         return {2 * j: cycles for j, cycles in enumerate(tally.counts)}, tally.edge_counts
     require_memory(24 * depth * graph.edges, "the walks through each edge", "lower max_length")
     totals = walks.count(graph, girth, 2 * depth, threads)

@@ -1,87 +1,144 @@
 """The shortest cycle through each variable."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
+from biregcycles.counting.methods import check_length
 from biregcycles.graph.girth import core_degrees
-from biregcycles.graph.tanner import GraphLike, as_graph
-from biregcycles.runtime.jit import kernel
-from biregcycles.runtime.scalars import at, fetch, fetch_add, put
-from biregcycles.runtime.threads import NEXT, STOP, share, thread_count
+from biregcycles.graph.sides import AHEAD, Side
+from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph, from_edges
+from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.scalars import at, prefetch, put
+from biregcycles.runtime.threads import share, thread_count
+from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
 
-_BATCH = 16
+_ROOTS_A_UNIT = 16
+_SECONDS_AN_EDGE = 2e-9
+_WORD_SHIFT, _WORD_MASK = 6, 63
 
 
-def local_girth(H: GraphLike, *, threads: int | None = None) -> np.ndarray:
-    """For each variable, the length of the shortest cycle through it, as floats: infinite where there is none.
+class _Scratch(NamedTuple):
+    seen: np.ndarray
+    """One bit a node, so that even a long code's marks stay in the cache. A row for checks, and one for variables."""
+    queue: np.ndarray
+    """The nodes reached, level by level, and within a level by branch."""
+    parent: np.ndarray
+    """For each place in the queue, the node that it was reached from."""
+    ends: np.ndarray
+    """For each branch, where its nodes of the latest level end in the queue."""
+
+
+def local_girth(H: GraphLike, max_length: int | None = None, *, threads: int | None = None) -> np.ndarray:
+    """For each variable, the length of the shortest cycle through it, as floats.
+
+    It is infinite where there is none, or none of at most `max_length`, which keeps the searches short.
 
     >>> local_girth([[1, 1, 1], [1, 1, 0]]).tolist()
     [4.0, 4.0, inf]
     """
     graph = as_graph(H)
-    checks, variables = graph.sides
-    core = core_degrees(graph)
-    lengths = np.full(graph.n // graph.lift, np.inf)
+    depth = (check_length(graph, max_length) or graph.m + graph.n) // 2
+    core, lift = _core(graph), graph.lift
+    lengths = np.full(graph.n // lift, np.inf)
+    branches = int(core.variable_degrees.max())
 
-    def work(control: np.ndarray) -> None:
-        scratch = np.zeros((3, graph.m + graph.n), np.int32)
-        _search(*checks, *variables, graph.lift, core, control, scratch, lengths)
+    def work(tickets: Tickets) -> None:
+        seen = np.zeros((2, (max(graph.shape) >> _WORD_SHIFT) + 1), np.int64)
+        queue, parent = np.empty((2, graph.m + graph.n + 1), np.int32)
+        _search(
+            core.sides, (lift, depth), tickets, _Scratch(seen, queue, parent, np.empty(branches, np.int64)), lengths
+        )
 
-    seconds = len(lengths) * graph.edges * 2e-9  # at worst, each search covers the graph
-    share(work, -(-len(lengths) // _BATCH), thread_count(threads), seconds, "finding local girths")
-    return np.repeat(lengths, graph.lift)
+    seconds = len(lengths) * graph.edges * _SECONDS_AN_EDGE  # at worst, each search covers the graph
+    activity = Activity("finding local girths", min(seconds, math.sqrt(seconds)))  # as a rule, it covers far less
+    share(work, -(-len(lengths) // _ROOTS_A_UNIT), thread_count(threads), activity)
+    return np.repeat(lengths, lift)
+
+
+def _core(graph: TannerGraph) -> TannerGraph:
+    """The graph without the edges that lead to trees."""
+    kept, checks = core_degrees(graph) > 0, graph.sides[0]
+    if kept.all():
+        return graph
+    inside = kept[checks.tails] & kept[graph.m + checks.heads]
+    return from_edges(checks.tails[inside], checks.heads[inside], graph.shape)
+
+
+@helper
+def _is_in(queue: np.ndarray, first: int, last: int, node: int) -> bool:
+    found = False
+    for place in range(first, last):
+        found |= at(queue, place) == node
+    return found
+
+
+@helper
+def _grow_level(
+    side: Side, seen: np.ndarray, scratch: _Scratch, level: tuple[int, int], branches: int
+) -> tuple[int, bool]:
+    """Queue the next level after the `level` given. Returns its end, and whether two branches met in it."""
+    (starts, neighbours), queue, (place, end) = side, scratch.queue, level
+    tail = end
+    for branch in range(branches):
+        own = tail
+        while place < scratch.ends[branch]:
+            prefetch(starts, at(queue, min(place + 2 * AHEAD, end - 1)))
+            prefetch(neighbours, at(starts, at(queue, min(place + AHEAD, end - 1))))
+            node, back = at(queue, place), at(scratch.parent, place)
+            place += 1
+            edge, stop = at(starts, node), at(starts, node + 1)
+            while edge < stop:
+                other = at(neighbours, edge)
+                edge += 1
+                word, bit = at(seen, other >> _WORD_SHIFT), 1 << (other & _WORD_MASK)
+                is_new = word & bit == 0
+                if not (is_new | (other == back)) and _is_in(queue, end, own, other):
+                    return tail, True
+                put(seen, other >> _WORD_SHIFT, word | bit)
+                put(queue, tail, other)
+                put(scratch.parent, tail, node)
+                tail += is_new
+        scratch.ends[branch] = tail
+    return tail, False
 
 
 @kernel
 def _search(
-    check_starts: np.ndarray,
-    check_neighbours: np.ndarray,
-    variable_starts: np.ndarray,
-    variable_neighbours: np.ndarray,
-    lift: int,
-    core: np.ndarray,
-    control: np.ndarray,
-    scratch: np.ndarray,
-    lengths: np.ndarray,
+    sides: tuple[Side, Side], limits: tuple[int, int], tickets: Tickets, scratch: _Scratch, lengths: np.ndarray
 ) -> None:
-    """Search from one variable of each orbit, marking every node with the root's edge that led to it.
+    """Search from one variable of each orbit. Each edge of the root begins a branch.
 
-    The first meeting of two different marks closes a shortest cycle through the root. Two equal marks only show a
-    cycle that the root hangs on to.
+    The first meeting of two branches closes a shortest cycle through the root. A branch that meets itself only shows a
+    cycle that the root hangs on to. `limits` has the lift, and half the longest length that is wanted.
     """
-    m = len(check_starts) - 1
-    seen, branch, queue = scratch[0], scratch[1], scratch[2]
-    orbit = last = 0
-    while not fetch(control, STOP):
-        if orbit == last:
-            orbit = fetch_add(control, NEXT, 1) * _BATCH
-            last = orbit + _BATCH
-        if orbit >= len(lengths):
-            break
-        stamp, root = orbit + 1, orbit * lift + m
-        put(queue, 0, root)
-        put(seen, root, stamp)
-        head, tail, level = 0, int(at(core, root) > 0), 1
-        # The queue is in order of branch, and a frontier with a single branch can meet no other.
-        while head < tail and (level == 1 or at(branch, at(queue, head)) != at(branch, at(queue, tail - 1))):
-            starts, neighbours = (
-                (variable_starts, variable_neighbours) if level & 1 else (check_starts, check_neighbours)
-            )
-            own, offset = (m, 0) if level & 1 else (0, m)
-            end = tail
-            while head < end:
-                node = at(queue, head)
-                head += 1
-                for edge in range(at(starts, node - own), at(starts, node - own + 1)):
-                    other = at(neighbours, edge) + offset
-                    if at(seen, other) != stamp:
-                        if at(core, other):
-                            put(seen, other, stamp)
-                            put(branch, other, at(branch, node) if level > 1 else edge)
-                            put(queue, tail, other)
-                            tail += 1
-                    elif other != root and at(branch, other) != at(branch, node):
-                        lengths[orbit] = 2 * level
-                        head = end = tail
-                        break
-            level += 1
-        orbit += 1
+    (lift, depth), variables, queue = limits, sides[1], scratch.queue
+    while (unit := take(tickets)) != NO_UNIT:
+        for orbit in range(unit * _ROOTS_A_UNIT, min((unit + 1) * _ROOTS_A_UNIT, len(lengths))):
+            root = orbit * lift
+            first, branches = at(variables.starts, root), at(variables.starts, root + 1) - at(variables.starts, root)
+            for branch in range(branches):
+                check = at(variables.neighbours, first + branch)
+                queue[branch], scratch.parent[branch], scratch.ends[branch] = check, root, branch + 1
+                scratch.seen[0, check >> _WORD_SHIFT] |= 1 << (check & _WORD_MASK)
+            scratch.seen[1, root >> _WORD_SHIFT] = 1 << (root & _WORD_MASK)
+            head, tail = 0, branches
+            for level in range(2, depth + 1):
+                alive = 0
+                for branch in range(branches):
+                    alive += scratch.ends[branch] > (scratch.ends[branch - 1] if branch else head)
+                if alive < 2:
+                    break
+                side = sides[1] if level & 1 else sides[0]
+                end, met = _grow_level(side, scratch.seen[1 - (level & 1)], scratch, (head, tail), branches)
+                head, tail = tail, end
+                if met:
+                    lengths[orbit] = 2 * level
+                    break
+            scratch.seen[1, root >> _WORD_SHIFT] = 0
+            for place in range(tail):  # whichever side the node is on
+                word = at(queue, place) >> _WORD_SHIFT
+                put(scratch.seen, word, 0)
+                put(scratch.seen, scratch.seen.shape[1] + word, 0)

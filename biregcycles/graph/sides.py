@@ -12,6 +12,9 @@ from biregcycles.runtime.vectors import CHUNK
 CACHED_EDGES = 300_000
 """Adjacency lists longer than this outgrow a core's cache, and kernels then prefetch what they will read."""
 
+AHEAD = 8
+"""How many nodes ahead of its place a search then prefetches."""
+
 _PADDING = 4 * CHUNK
 _SORTED, _UNSORTED, _BROKEN = range(3)
 

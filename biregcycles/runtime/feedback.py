@@ -1,7 +1,7 @@
 """Notes and progress, routed to whoever called: a listener if one is set, otherwise Python's warnings."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -16,8 +16,39 @@ ProgressListener = Callable[[str, float | None], None]
 LONG_SECONDS = 300.0
 """Work expected to take longer than this says so."""
 
-compile_listeners: list[Callable[[], None]] = []
-"""Called whenever a kernel is not in the disk cache and is about to be compiled."""
+_SETTLING_SECONDS = 2.0
+"""How long work is watched before anything is said of its length."""
+
+_CLOCK_LIMIT = 0.95
+"""Progress that is judged by the clock shows at most this, and beyond it counts as unknown."""
+
+
+class _Compiling:
+    """The time that goes into compiling kernels, which says nothing of the pace of the work."""
+
+    def __init__(self) -> None:
+        self.listeners: list[Callable[[bool], None]] = []
+        """Called before a kernel is compiled, with whether it can be kept on disk."""
+        self._seconds, self._depth, self._since = 0.0, 0, 0.0
+
+    def begin(self, is_kept: bool) -> None:
+        if not self._depth:  # numba compiles under one lock, so calls can only nest
+            self._since = monotonic()
+        self._depth += 1
+        for listener in self.listeners:
+            listener(is_kept)
+
+    def end(self) -> None:
+        if self._depth == 1:
+            self._seconds += monotonic() - self._since
+        self._depth -= 1
+
+    def work_clock(self) -> float:
+        """Seconds on a clock that stands still during compilation."""
+        return (self._since if self._depth else monotonic()) - self._seconds
+
+
+compiling = _Compiling()
 
 _notes: ContextVar[NoteListener | None] = ContextVar("notes", default=None)
 _progress: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
@@ -61,21 +92,48 @@ def _caller_depth() -> int:
 class Activity:
     """One piece of work that may be long: passes on its progress, and says once if it will take very long."""
 
-    def __init__(self, label: str, expected_seconds: float = 0.0) -> None:
-        self._label = label
-        self._expected = expected_seconds
-        self._started = monotonic()
+    def __init__(self, label: str, seconds: float = 0.0) -> None:
+        self.label = label
+        self.seconds = seconds
+        """The estimate, until the work's own pace is known."""
+        self._started = compiling.work_clock()
         self._warned = False
 
+    @property
+    def elapsed(self) -> float:
+        return compiling.work_clock() - self._started
+
     def report(self, fraction: float | None) -> None:
-        elapsed = monotonic() - self._started
-        # The measured pace replaces the estimate once enough is done for it to mean something.
-        expected = elapsed / fraction if fraction and (fraction > 0.01 or elapsed > 10) else self._expected
-        if not self._warned and elapsed > 1 and expected > LONG_SECONDS:
+        elapsed = self.elapsed
+        expected = elapsed / fraction if fraction else self.seconds
+        if not self._warned and elapsed > _SETTLING_SECONDS and expected > LONG_SECONDS:
             self._warned = True
-            note(f"{self._label} may take {describe_seconds(expected)}; Ctrl-C stops it")
+            note(f"{self.label} may take {describe_seconds(expected)}; Ctrl-C stops it")
         if (listener := _progress.get()) is not None:
-            listener(self._label, fraction)
+            listener(self.label, fraction)
+
+    def report_by_clock(self) -> None:
+        """For work that cannot tell how far it is: report the part of the estimate that has passed."""
+        fraction = self.elapsed / self.seconds
+        self.report(fraction if fraction < _CLOCK_LIMIT else None)
+
+    def stages(self, seconds: Sequence[float]) -> Iterator["Activity"]:
+        """An activity for each of these estimates in turn, whose progress is reported as a part of this one's."""
+        total, done = sum(seconds) or 1.0, 0.0
+        for estimate in seconds:
+            if done:
+                self.report(done / total)
+            yield _Stage(self, estimate, done / total, estimate / total)
+            done += estimate
+
+
+class _Stage(Activity):
+    def __init__(self, whole: Activity, seconds: float, before: float, share: float) -> None:
+        super().__init__(whole.label, seconds)
+        self._whole, self._before, self._share = whole, before, share
+
+    def report(self, fraction: float | None) -> None:
+        self._whole.report(None if fraction is None else self._before + self._share * fraction)
 
 
 def describe_seconds(seconds: float) -> str:

@@ -1,41 +1,38 @@
 """The cores and memory that this process may use."""
 
+import functools
+import math
 import os
-from contextlib import suppress
-from pathlib import Path
 
 from biregcycles.errors import TooLargeError
+from biregcycles.runtime import cgroups
 from biregcycles.runtime.feedback import describe_bytes
 
 _ALWAYS_FITS = 32 * 2**20
 
-# For each version of Linux control groups: the limit, the statistics, and the line of memory that cannot be reclaimed.
-_CONTROL_GROUPS = (
-    ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "total_rss"),
-)
-
 
 def cores() -> int:
-    """The number of cores that the process is allowed to run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The number of cores that the process may run on, and that its CPU quota pays for."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, _cpu_quota()))
+
+
+@functools.cache
+def _cpu_quota() -> float:
+    return cgroups.cpu_quota()
 
 
 def free_memory() -> int:
-    """Bytes that can still be allocated, within a container's limit and an address-space limit."""
+    """Bytes that can still be allocated, within the limits of control groups and of the address space."""
     import psutil
 
-    free = [psutil.virtual_memory().available]
-    for limit_file, statistics_file, used in _CONTROL_GROUPS:
-        with suppress(OSError, ValueError, KeyError):
-            statistics = dict(line.split() for line in Path(statistics_file).read_text().splitlines())
-            free.append(int(Path(limit_file).read_text()) - int(statistics[used]))
+    free = [psutil.virtual_memory().available, cgroups.free_memory()]
     if hasattr(psutil, "RLIMIT_AS"):
         process = psutil.Process()
         limit = process.rlimit(psutil.RLIMIT_AS)[0]
         if limit != psutil.RLIM_INFINITY:
             free.append(limit - process.memory_info().vms)
-    return max(min(free), 0)
+    return int(max(min(free), 0))
 
 
 def fits_in_memory(size: float) -> bool:

@@ -15,10 +15,10 @@ def element_pointer(context: Any, builder: Any, array_type: Any, array: Any, ind
 
 @intrinsic
 def fetch_add(_: Any, array: Any, index: Any, amount: Any) -> Any:
-    """Atomically add to an int64 element and return its earlier value."""
+    """Atomically add to an int64 element and return its earlier value. What was written before is published."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.atomic_rmw("add", element_pointer(context, builder, array, *args[:2]), args[2], "monotonic")
+        return builder.atomic_rmw("add", element_pointer(context, builder, array, *args[:2]), args[2], "acq_rel")
 
     return types.int64(array, types.int64, types.int64), generate
 
@@ -28,9 +28,30 @@ def fetch(_: Any, array: Any, index: Any) -> Any:
     """Read an int64 element that another thread may write."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load_atomic(element_pointer(context, builder, array, *args), "monotonic", 8)
+        return builder.load_atomic(element_pointer(context, builder, array, *args), "acquire", 8)
 
     return types.int64(array, types.int64), generate
+
+
+@intrinsic
+def replace_if(_: Any, array: Any, index: Any, expected: Any, value: Any) -> Any:
+    """Atomically set an int64 element to `value` if it is `expected`, and return whether it was."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = element_pointer(context, builder, array, *args[:2])
+        return builder.extract_value(builder.cmpxchg(address, args[2], args[3], "acq_rel", "acquire"), 1)
+
+    return types.boolean(array, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def real_at(_: Any, array: Any, index: Any) -> Any:
+    """A floating-point array's element, as `at` gives an integer's."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(element_pointer(context, builder, array, *args))
+
+    return array.dtype(array, types.int64), generate
 
 
 @intrinsic

@@ -7,11 +7,13 @@ squares are kept. A *chunk* is 8 node numbers. No access is checked.
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from biregcycles.runtime.jit import helper
 from biregcycles.runtime.scalars import element_pointer
 
 ROW_BYTES = 64
@@ -240,3 +242,12 @@ def matches(_: Any, source: Any, start: Any, value: Any) -> Any:
         return builder.bitcast(equal, ir.IntType(SPAN))
 
     return types.int64(source, types.int64, types.int64), generate
+
+
+@helper
+def split_rows(memory: np.ndarray, near: int, far: int) -> tuple[np.ndarray, np.ndarray]:
+    """`near` and `far` rows that start on cache lines, out of memory for one row more than that."""
+    lanes = ROW_BYTES // memory.itemsize
+    start = (-np.int64(memory.ctypes.data) & ROW_BYTES - 1) // memory.itemsize
+    middle = start + near * lanes
+    return memory[start:middle], memory[middle : middle + far * lanes]

@@ -17,7 +17,7 @@ from biregcycles.runtime.threads import watch
 from biregcycles.spectra import cache as spectrum_cache
 from biregcycles.spectra.blocks import Blocks, fourier_blocks, whole
 from biregcycles.spectra.cache import CacheFolder
-from biregcycles.spectra.lapack import general_solve_seconds
+from biregcycles.spectra.lapack import COMPLEX_COST, general_solve_seconds
 from biregcycles.spectra.singular import SingularValues
 from biregcycles.spectra.spectrum import Spectrum, group_positive, relative_noise
 
@@ -110,11 +110,13 @@ def _ihara_bass_squares(graph: TannerGraph, structure: bool) -> np.ndarray:
         )
 
     split = fourier_blocks(core.circulants()) if lift > 1 else whole(core)
-    label, seconds = "solving for the spectrum of A_e", general_solve_seconds(order)
-    activity = Activity(label, seconds * lift)
     found = [np.zeros(graph.edges - core.edges), np.ones(core.edges - core.m - core.n)]
-    for done, blocks in enumerate(split):
-        activity.report(done / len(split))
-        values = watch(functools.partial(solve, blocks), seconds * blocks.number, label).ravel()
+    costs = [
+        general_solve_seconds(order) * blocks.number * (COMPLEX_COST if blocks.is_complex else 1) for blocks in split
+    ]
+    for blocks, activity in zip(
+        split, Activity("solving for the spectrum of A_e", sum(costs)).stages(costs), strict=True
+    ):
+        values = watch(functools.partial(solve, blocks), activity).ravel()
         found += [values, values.conj()] if blocks.is_complex else [values]
     return np.concatenate(found).astype(complex)

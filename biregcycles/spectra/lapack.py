@@ -15,12 +15,17 @@ IN_PLACE_FROM = 1000
 TWO_STAGE_FROM = 3000
 """Below this order the two-stage reduction is no faster."""
 
+COMPLEX_COST = 3
+"""How many times as long a complex solve takes as a real one."""
+
 _COLUMN_MAJOR = 102
+_WORK_A_ROW = 130
+"""Room for the largest block size that LAPACK uses."""
 
 
 def solve_seconds(order: float, is_complex: bool) -> float:
     """A rough time for one solve on two cores. It is the same on every machine, so that choices made from it are."""
-    return (3.0e-11 * order**3 + 5e-8 * order**2) * (3 if is_complex else 1)
+    return (3.0e-11 * order**3 + 5e-8 * order**2) * (COMPLEX_COST if is_complex else 1)
 
 
 def general_solve_seconds(order: float) -> float:
@@ -31,7 +36,7 @@ def general_solve_seconds(order: float) -> float:
 def eigenvalues_in_place(matrix: np.ndarray) -> np.ndarray:
     """The ascending eigenvalues of a C-ordered float64 or complex128 matrix, which is destroyed."""
     order, is_complex = len(matrix), matrix.dtype.kind == "c"
-    if order < IN_PLACE_FROM:
+    if order < IN_PLACE_FROM or integer_type() is None:
         return np.linalg.eigvalsh(matrix)
     values = np.empty(order)
     routine = two_stage_routine(is_complex) if order >= TWO_STAGE_FROM else None
@@ -45,6 +50,28 @@ def eigenvalues_in_place(matrix: np.ndarray) -> np.ndarray:
 
 
 @functools.cache
+def integer_type() -> Any:
+    """The integers that SciPy's LAPACK takes, which have 64 bits in some builds; None if that cannot be told."""
+    from scipy.linalg import cython_lapack
+
+    name_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+    declared = name_of(cython_lapack.__pyx_capi__["dsyev"]).decode()  # "void (char *, char *, int *, ..."
+    return integer_named(declared.split(",")[2].strip(" *"))
+
+
+def integer_named(name: str) -> Any:
+    """The NumPy type for a C type. A name of SciPy's own is looked up in its record of the build."""
+    if name.endswith("blas_int"):
+        import scipy
+
+        libraries = scipy.show_config(mode="dicts").get("Build Dependencies", {})
+        return {True: np.int64, False: np.intc}.get(libraries.get("blas", {}).get("cython blas ilp64"))
+    return {"int": np.intc, "long": np.long, "long long": np.int64, "int64_t": np.int64, "npy_int64": np.int64}.get(
+        name
+    )
+
+
+@functools.cache
 def two_stage_routine(is_complex: bool) -> Any:
     """LAPACKE's two-stage solver from the OpenBLAS in SciPy's wheel, or None. The name is private and may go."""
     from scipy.linalg import cython_lapack
@@ -53,6 +80,8 @@ def two_stage_routine(is_complex: bool) -> Any:
     try:
         routine = getattr(ctypes.CDLL(cython_lapack.__file__), name)
     except (OSError, AttributeError):
+        return None
+    if integer_type() is not np.intc:  # this name is that of the 32-bit interface
         return None
     integer, letter, address = ctypes.c_int, ctypes.c_char, ctypes.c_void_p
     routine.argtypes = [integer, letter, letter, integer, address, integer, address]
@@ -63,8 +92,8 @@ def _one_stage(matrix: np.ndarray, values: np.ndarray) -> int:
     from numba.extending import get_cython_function_address
 
     order, is_complex = len(matrix), matrix.dtype.kind == "c"
-    work = np.empty(130 * order, matrix.dtype)  # room for the largest block size that LAPACK uses
-    size, work_size, status = (np.array([number], np.intc) for number in (order, len(work), 0))
+    work = np.empty(_WORK_A_ROW * order, matrix.dtype)
+    size, work_size, status = (np.array([number], integer_type()) for number in (order, len(work), 0))
     letters = [np.frombuffer(letter, np.uint8) for letter in (b"N", b"L")]
     real_work = [np.empty(3 * order)] if is_complex else []
     arguments: list[np.ndarray] = [*letters, size, matrix, size, values, work, work_size, *real_work, status]

@@ -81,7 +81,7 @@ class SingularValues:
         for done, blocks in enumerate(self._split):
             if done:
                 activity.report(done / len(self._split))
-            values = watch(functools.partial(solve, blocks), self._seconds(blocks), label).ravel()
+            values = watch(functools.partial(solve, blocks), Activity(label, self._seconds(blocks))).ravel()
             found += [values] * (1 + blocks.is_complex)
         values = np.sort(np.concatenate(found))[::-1]
         return np.concatenate((values, np.zeros(graph.m - len(values))))

@@ -13,7 +13,7 @@ import pytest
 
 import biregcycles as bc
 from biregcycles.batch.results import open_results
-from biregcycles.batch.workers import dask_client
+from biregcycles.runtime.cluster import dask_client
 from tests.cli.commands import DATA, TANNER, TANNER_COUNTS, finish, start, wait_until
 from tests.oracles import complete_counts
 

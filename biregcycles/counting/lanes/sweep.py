@@ -1,42 +1,56 @@
-"""The kernel behind lanes.py: R_k = A R_(k-1) - Q R_(k-2) for a row of roots at once, and its sums of squares."""
+"""The kernel of the lanes: R_k = A R_(k-1) - Q R_(k-2) for a row of roots at once, and its sums of squares."""
+
+from typing import NamedTuple
 
 import numpy as np
 
+from biregcycles.counting.lanes.roots import FAR_HIGH, FAR_LOW, HIGH, LOW, Roots
+from biregcycles.graph.sides import Side
 from biregcycles.runtime import vectors
 from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, fetch, fetch_add, put
-from biregcycles.runtime.threads import NEXT, STOP
-from biregcycles.runtime.vectors import GROUPS, ROW_BYTES
+from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
+from biregcycles.runtime.vectors import GROUPS, ROW_BYTES, split_rows
+
+PLAIN_LOW, PLAIN_HIGH, WEIGHTED_LOW, WEIGHTED_HIGH = range(4)
+"""The rows of a sweep's totals."""
+
+_GROUP_BYTES = ROW_BYTES // GROUPS
+_LOW_HALF = 2**32 - 1
 
 _RUN = 64
 """Rows summed in narrow accumulators before these are added to 64-bit totals."""
 
+_SEEDED_DEGREE = 250
+"""Up to this degree of a root, the cells of level 2 fit in a byte unchecked."""
+
+_SEEDED_PATH_COST = 3
+"""A path written lane by lane costs about as much as this many edges of a whole level."""
+
+
+class _Cells(NamedTuple):
+    """A row for each node of one side, and the nodes that a sweep's walks can reach."""
+
+    rows: np.ndarray
+    low: int
+    high: int
+
 
 @helper
-def split_rows(memory: np.ndarray, near: int, far: int) -> tuple[np.ndarray, np.ndarray]:
-    """`near` and `far` rows that start on cache lines, out of memory for one row more than that."""
-    lanes = ROW_BYTES // memory.itemsize
-    start = (-np.int64(memory.ctypes.data) & ROW_BYTES - 1) // memory.itemsize
-    middle = start + near * lanes
-    return memory[start:middle], memory[middle : middle + far * lanes]
+def _clear(cells: _Cells) -> None:
+    for node in range(cells.low, cells.high):
+        vectors.store_row(cells.rows, node, vectors.zero_row(cells.rows))
 
 
 @helper
-def _advance(
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    source: np.ndarray,
-    target: np.ndarray,
-    low: int,
-    high: int,
-    squares: np.ndarray,
-    level: int,
-) -> bool:
-    """Turn rows low..high of `target` from R_(level-2) into R_level, and add up R^2 and q R^2. False on overflow.
+def _advance(side: Side, source: np.ndarray, cells: _Cells, squares: np.ndarray, level: int) -> bool:
+    """Turn `cells` from R_(level-2) into R_level. Add up R^2 and q R^2 in rows 2 level and 2 level + 1 of `squares`.
 
-    Sums of neighbours saturate, and what is subtracted from them is smaller, so the largest sum of a run
-    tells afterwards whether every cell and every accumulator was exact.
+    False on overflow. Sums of neighbours saturate, and what is subtracted from them is smaller, so the largest sum of
+    a run tells afterwards whether every cell and every accumulator was exact.
     """
+    starts, neighbours = side
+    target, low, high = cells
     last = 2 * level + 2 == len(squares)
     ceiling = 0.0
     edge = at(starts, low)
@@ -74,7 +88,7 @@ def _advance(
         vectors.add_groups(squares, 2 * level, plain)
         vectors.add_groups(squares, 2 * level + 1, vectors.add(weighted, vectors.scale(plain, usual)))
         largest = vectors.largest(peak)
-        a_run = float(largest) * largest * top_excess * (_RUN * 4 // target.itemsize)
+        a_run = float(largest) * largest * top_excess * (_RUN * _GROUP_BYTES // target.itemsize)
         if largest == (1 << 8 * target.itemsize) - 1 or (target.itemsize < 4 and a_run >= 2.0**32):
             return False
         ceiling += a_run
@@ -82,21 +96,13 @@ def _advance(
 
 
 @helper
-def _seed(
-    near_starts: np.ndarray,
-    near_neighbours: np.ndarray,
-    far_starts: np.ndarray,
-    far_neighbours: np.ndarray,
-    roots: np.ndarray,
-    near: np.ndarray,
-    far: np.ndarray,
-    squares: np.ndarray,
-) -> int:
+def _seed(plan: Roots, roots: np.ndarray, near: np.ndarray, far: np.ndarray, squares: np.ndarray) -> int:
     """Write the first levels lane by lane, while they are sparse, and return the level reached."""
+    (near_starts, near_neighbours), (far_starts, far_neighbours) = plan.near, plan.far
     lanes = ROW_BYTES // near.itemsize
     paths = top = 0
     for lane in range(len(roots)):
-        root, group = at(roots, lane), lane * near.itemsize >> 2
+        root, group = at(roots, lane), lane * near.itemsize // _GROUP_BYTES
         if root >= 0:
             degree = at(near_starts, root + 1) - at(near_starts, root)
             onward = 0
@@ -110,10 +116,10 @@ def _seed(
             squares[2, group] += degree
             squares[3, group] += onward
             paths, top = paths + onward + degree, max(top, degree)
-    if len(squares) < 6 or top > 250 or 3 * paths > len(near_neighbours):
+    if plan.depth < 2 or top > _SEEDED_DEGREE or _SEEDED_PATH_COST * paths > len(near_neighbours):
         return 1
     for lane in range(len(roots)):
-        root, group = at(roots, lane), lane * near.itemsize >> 2
+        root, group = at(roots, lane), lane * near.itemsize // _GROUP_BYTES
         if root >= 0:
             degree = at(near_starts, root + 1) - at(near_starts, root)
             # Walks that step back are counted with the rest, from a cell of 0, and then taken off again.
@@ -136,63 +142,56 @@ def _seed(
     return 2
 
 
-@kernel
-def sweep(
-    near_starts: np.ndarray,
-    near_neighbours: np.ndarray,
-    far_starts: np.ndarray,
-    far_neighbours: np.ndarray,
-    roots: np.ndarray,
-    base: int,
-    reach: np.ndarray,
-    control: np.ndarray,
-    rows: np.ndarray,
-    squares: np.ndarray,
-    halves: np.ndarray,
-) -> bool:
-    """Add the roots' R_2j(x, x), plain and weighted by q_x - base, to column j of `halves`. False on overflow.
+@helper
+def _add_up(plan: Roots, roots: np.ndarray, lanes: int, squares: np.ndarray, totals: np.ndarray) -> None:
+    """R_2j(x, x) is the sum of R_j^2 less the sum of q R_(j-1)^2, and the roots of a group have one degree."""
+    for group in range(len(roots) * GROUPS // lanes):
+        root = at(roots, group * lanes // GROUPS)
+        if root >= 0:
+            excess = at(plan.near.starts, root + 1) - at(plan.near.starts, root) - 1
+            for level in range(plan.depth + 1):
+                closed = squares[2 * level, group] - (squares[2 * level - 1, group] if level else 0)
+                if excess < 0:  # an isolated node, where q = -1 and G = 1 / (1 - t)
+                    closed = squares[0, group]
+                totals[PLAIN_LOW, level] += closed & _LOW_HALF
+                totals[PLAIN_HIGH, level] += closed >> 32
+                totals[WEIGHTED_LOW, level] += (excess - plan.base) * (closed & _LOW_HALF)
+                totals[WEIGHTED_HIGH, level] += (excess - plan.base) * (closed >> 32)
 
-    Each total is kept as a sum of low and a sum of high 32-bit halves. The weights add up to less than 2^29, so
-    neither can overflow.
+
+@kernel
+def sweep(plan: Roots, tickets: Tickets, rows: np.ndarray, squares: np.ndarray, totals: np.ndarray) -> bool:
+    """Add the roots' R_2j(x, x), plain and weighted by q_x - base, to column j of `totals`. False on overflow.
+
+    A unit of work is one row of roots. Each total is kept as a sum of low and a sum of high 32-bit halves. The weights
+    add up to less than 2^29, so neither can overflow.
     """
-    lanes, depth = ROW_BYTES // rows.itemsize, halves.shape[1] - 1
-    near, far = split_rows(rows, len(near_starts) - 1, len(far_starts) - 1)
-    while not fetch(control, STOP):
-        first = fetch_add(control, NEXT, 1) * lanes
-        if first >= len(roots):
+    lanes, depth, reach = ROW_BYTES // rows.itemsize, plan.depth, plan.reach
+    near_rows, far_rows = split_rows(rows, len(plan.near.starts) - 1, len(plan.far.starts) - 1)
+    while True:
+        unit = take(tickets)
+        if unit == NO_UNIT:
             break
-        batch = roots[first : first + lanes]
-        low, high, far_low, far_high = len(near_starts), 0, len(far_starts), 0
+        first = unit * lanes
+        roots = plan.nodes[first : first + lanes]
+        low, high, far_low, far_high = len(plan.near.starts), 0, len(plan.far.starts), 0
         for block in range(first // GROUPS, min((first + lanes) // GROUPS, len(reach))):
-            low, high = min(low, reach[block, 0]), max(high, reach[block, 1])
-            far_low, far_high = min(far_low, reach[block, 2]), max(far_high, reach[block, 3])
+            low, high = min(low, reach[block, LOW]), max(high, reach[block, HIGH])
+            far_low, far_high = min(far_low, reach[block, FAR_LOW]), max(far_high, reach[block, FAR_HIGH])
+        near, far = _Cells(near_rows, low, high), _Cells(far_rows, far_low, far_high)
         for index in range(squares.size):
             put(squares, index, 0)
-        seeded = _seed(near_starts, near_neighbours, far_starts, far_neighbours, batch, near, far, squares)
+        seeded = _seed(plan, roots, near_rows, far_rows, squares)
         for level in range(seeded + 1, depth + 1):
             if level & 1:
-                fits = _advance(far_starts, far_neighbours, near, far, far_low, far_high, squares, level)
+                fits = _advance(plan.far, near_rows, far, squares, level)
             else:
-                fits = _advance(near_starts, near_neighbours, far, near, low, high, squares, level)
+                fits = _advance(plan.near, far_rows, near, squares, level)
             if not fits:
-                control[STOP] = 1
                 return False
         if seeded >= depth or depth & 1:  # the last level has cleared its own side
-            for node in range(low, high):
-                vectors.store_row(near, node, vectors.zero_row(rows))
+            _clear(near)
         if seeded >= depth or not depth & 1:
-            for node in range(far_low, far_high):
-                vectors.store_row(far, node, vectors.zero_row(rows))
-        for group in range(len(batch) * GROUPS // lanes):
-            root = at(batch, group * lanes // GROUPS)
-            if root >= 0:
-                weight = at(near_starts, root + 1) - at(near_starts, root) - 1 - base
-                for level in range(depth + 1):
-                    closed = squares[2 * level, group] - (squares[2 * level - 1, group] if level else 0)
-                    if weight + base < 0:  # an isolated node, where q = -1 and G = 1 / (1 - t)
-                        closed = squares[0, group]
-                    halves[0, level] += closed & 0xFFFFFFFF
-                    halves[1, level] += closed >> 32
-                    halves[2, level] += weight * (closed & 0xFFFFFFFF)
-                    halves[3, level] += weight * (closed >> 32)
+            _clear(far)
+        _add_up(plan, roots, lanes, squares, totals)
     return True

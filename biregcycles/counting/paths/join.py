@@ -1,129 +1,185 @@
-"""The kernel behind halfpaths.py: grow the tree of paths from a root, and pair the paths that meet.
+"""The kernel of the half-paths: grow the tree of paths from a root, and pair the paths that meet.
 
 A cycle of length 2l through the root is two paths of length l that end at one node and share no inner node. Paths
-are kept as a tree level by level. Paths with the same end are found through a small hash table
-that stays in the cache, and a path is tested against 64 others at once, with one bit for each. Counts grow by at
-most 64 a step, so int64 would take years to overflow.
+are kept as a tree, level by level. Those with the same end are found through a small hash table that stays in the
+cache. Counts grow by at most 64 a step, so int64 would take years to overflow.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from biregcycles.counting.paths.pairs import credit_edges, pair, pair_few, split_chain
-from biregcycles.counting.paths.trees import common_degree, grow
+from biregcycles.counting.paths.pairs import TILE, Ledger, Level, Pairing, credit_edges, pair, pair_few
+from biregcycles.counting.paths.trees import Forest, Rooted, common_degree, grow
 from biregcycles.graph.sides import CACHED_EDGES
-from biregcycles.runtime.jit import kernel
-from biregcycles.runtime.scalars import at, fetch, fetch_add, put
-from biregcycles.runtime.threads import NEXT, STOP
+from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.tickets import NO_UNIT, Tickets, is_stopped, take
+from biregcycles.runtime.vectors import SPAN
 
-DONE = -1
+BYTES_A_PATH = 28
 
 _FEW_PATHS = 2000
+_MOST_STAMPS = 2**15
+_LAST_STAMP = 255
+_SLOTS_A_PATH = 12
+_SPELLED_NODES = 8192
 _TABLE_RESET = 2**30
 
 
-@kernel
-def join_paths(
-    near_starts: np.ndarray,
-    near_neighbours: np.ndarray,
-    far_starts: np.ndarray,
-    far_neighbours: np.ndarray,
-    roots: np.ndarray,
-    deleting: bool,
-    girth: int,
-    control: np.ndarray,
-    unit: int,
-    forest: np.ndarray,
-    bounds: np.ndarray,
-    table: np.ndarray,
-    stamps: np.ndarray,
-    inner: np.ndarray,
-    marks: np.ndarray,
-    partners: np.ndarray,
-    weights: np.ndarray,
-    counts: np.ndarray,
-    edge_counts: np.ndarray,
-    histogram: np.ndarray,
-) -> int:
-    """Add the cycles of length 2l through each root to counts[l], and the paths that met another to counts[0].
+class Meeting(NamedTuple):
+    """Scratch for finding the paths of a level that have the same end."""
 
-    A unit of work is as many roots as `bounds` has room for. With `deleting`, near nodes below the root are left out,
-    so each cycle is found once, and edge_counts[l - girth/2] gets every edge of the cycle; without it, only the
-    root's edges. Returns DONE, or the unit whose trees did not fit, to be passed back with a larger forest.
-    """
-    # The last two rows also serve `grow`, and a vector scan of one row may read on into the next.
-    node, parent, chain, members = forest[0], forest[1], forest[2], forest[3]
-    near, mask, width = len(near_starts) - 1, len(table) - 1, bounds.shape[1] - 1
-    degrees = (common_degree(near_starts), common_degree(far_starts)) if len(far_neighbours) > CACHED_EDGES else (0, 0)
-    only_counts, stamp = not len(partners) and not len(weights), 0
-    base = _TABLE_RESET  # the table holds base + path, so that raising the base empties it
-    while not fetch(control, STOP):
-        if unit == DONE:
-            unit = fetch_add(control, NEXT, 1)
-        if unit * width >= len(roots):
-            break
-        batch = roots[unit * width : (unit + 1) * width]
-        depth = grow(
-            near_starts,
-            near_neighbours,
-            far_starts,
-            far_neighbours,
-            degrees,
-            batch,
-            deleting,
-            girth,
-            forest,
-            bounds,
+    table: np.ndarray
+    """By hash of the end: the latest path, plus a base. Raising the base empties the table."""
+    chain: np.ndarray
+    """By path: the one before it in its slot."""
+    latest: np.ndarray
+    """The paths that found their slot taken, and then just the last of each slot."""
+    members: np.ndarray
+    """The paths with one end."""
+    stamps: np.ndarray
+    earlier: np.ndarray
+    """These two serve `pair_few`."""
+
+
+class Scratch(NamedTuple):
+    """One thread's memory, in a few blocks that the kernel names."""
+
+    by_path: np.ndarray
+    bounds: np.ndarray
+    table: np.ndarray
+    stamps: np.ndarray
+    small: np.ndarray
+    marks: np.ndarray
+
+    @classmethod
+    def allocate(cls, graph: Rooted, depth: int, trees: int, room: int) -> "Scratch":
+        """For `trees` roots at a time, with `room` paths among them."""
+        near, far = graph.near.size, graph.far.size
+        largest = max(near, far)
+        spelled = TILE * depth + max(TILE * depth, _SPELLED_NODES)
+        return cls(
+            by_path=np.empty((BYTES_A_PATH // 4, room), np.int32),
+            bounds=np.empty((depth + 1, trees + 1), np.int64),
+            table=np.empty(_power_of_two(min(largest, _SLOTS_A_PATH * room // trees)), np.int32),
+            stamps=np.empty(_power_of_two(min(largest, _MOST_STAMPS)), np.uint8),
+            small=np.empty(_FEW_PATHS + SPAN + TILE + spelled, np.int32),
+            marks=np.zeros(near + far, np.int64),
         )
+
+
+def _power_of_two(least: int) -> int:
+    return 1 << (least - 1).bit_length()
+
+
+@helper
+def _name_parts(scratch: Scratch, load: np.ndarray) -> tuple[Forest, Meeting, Pairing]:
+    rows, small, scanned = scratch.by_path, scratch.small, _FEW_PATHS + SPAN
+    return (
+        Forest(node=rows[0], parent=rows[1], bounds=scratch.bounds, edge=rows[2], ways=rows[3]),
+        Meeting(
+            scratch.table,
+            chain=rows[4],
+            latest=rows[5],
+            members=rows[6],
+            stamps=scratch.stamps,
+            earlier=small[:scanned],
+        ),
+        Pairing(inner=small[scanned + TILE :], marks=scratch.marks, tile_weights=small[scanned:][:TILE], load=load),
+    )
+
+
+@helper
+def _hash_ends(node: np.ndarray, level: Level, meeting: Meeting, base: int) -> tuple[int, int]:
+    """Chain the level's paths by slot. Returns how many slots have several, and how many paths met another."""
+    table, latest, mask = meeting.table, meeting.latest, len(meeting.table) - 1
+    hits = slots = 0
+    for path in range(level.first, level.last):
+        slot = at(node, path) & mask
+        earlier = at(table, slot) - base
+        put(table, slot, base + path)
+        put(meeting.chain, path, earlier)
+        put(latest, hits, path)
+        hits += earlier >= level.first
+    for hit in range(hits):
+        path = at(latest, hit)
+        put(latest, slots, path)
+        slots += at(table, at(node, path) & mask) == base + path
+    return slots, hits
+
+
+@helper
+def _split_chain(node: np.ndarray, meeting: Meeting, path: int, first: int) -> tuple[int, int]:
+    """A slot's chain may mix several ends. Fill `members` with the paths that end as `path` does.
+
+    Returns the head of a chain of the others, and the number of members.
+    """
+    end, rest, size = at(node, path), -1, 0
+    while path >= first:
+        following = at(meeting.chain, path)
+        if at(node, path) == end:
+            put(meeting.members, size, path)
+            size += 1
+        else:
+            put(meeting.chain, path, rest)
+            rest = path
+        path = following
+    return rest, size
+
+
+@kernel
+def join_paths(graph: Rooted, tickets: Tickets, unit: int, scratch: Scratch, ledger: Ledger, load: np.ndarray) -> int:
+    """Enter the cycles through each root in the ledger. A unit of work is as many roots as `bounds` has room for.
+
+    `unit` is one that is left over, or NO_UNIT. Returns NO_UNIT at the end, or else the unit whose trees did not fit,
+    to be passed back with more scratch.
+    """
+    forest, meeting, pairing = _name_parts(scratch, load)
+    width, degrees = forest.bounds.shape[1] - 1, (0, 0)
+    if len(graph.far.neighbours) > CACHED_EDGES:
+        degrees = (common_degree(graph.near.starts), common_degree(graph.far.starts))
+    only_counts = not len(ledger.partners) and not ledger.histogram.shape[1]
+    base, stamp = _TABLE_RESET, 0
+    if unit == NO_UNIT:
+        unit = take(tickets)
+    while unit != NO_UNIT:
+        roots = graph.roots[unit * width : (unit + 1) * width]
+        depth = grow(graph, degrees, roots, forest)
         if depth < 0:
             return unit
-        unit = DONE
-        if base >= _TABLE_RESET:
-            for slot in range(len(table)):
-                put(table, slot, -1)
-            base = 0
-        for level in range(girth // 2, depth + 1):
-            for tree in range(len(batch)):
-                first, last = bounds[level, tree], bounds[level, tree + 1]
-                if last - first < 2:
+        for length in range(graph.girth // 2, depth + 1):
+            for tree in range(len(roots)):
+                level = Level(at(roots, tree), length, forest.bounds[length, tree], forest.bounds[length, tree + 1])
+                if level.last - level.first < 2:
                     continue
-                if only_counts and level < girth and last - first < _FEW_PATHS:
-                    stamp = stamp % 255 + 1
-                    for slot in range(len(stamps) if stamp == 1 else 0):
-                        put(stamps, slot, 0)
-                    found, hits = pair_few(node, parent, first, last, level, stamps, stamp, chain)
+                if only_counts and length < graph.girth and level.last - level.first < _FEW_PATHS:
+                    stamp = stamp % _LAST_STAMP + 1
+                    for slot in range(len(meeting.stamps) if stamp == 1 else 0):
+                        put(meeting.stamps, slot, 0)
+                    found, hits = pair_few(forest, level, meeting.stamps, stamp, meeting.earlier)
                     if found >= 0:
-                        counts[0], counts[level] = counts[0] + hits, counts[level] + found
+                        ledger.counts[0] += hits
+                        ledger.counts[length] += found
                         continue
-                hits = 0
-                for path in range(first, last):
-                    slot = at(node, path) & mask
-                    earlier = at(table, slot) - base
-                    put(table, slot, base + path)
-                    put(chain, path, earlier)
-                    put(members, hits, path)
-                    hits += earlier >= first
-                counts[0] += hits
-                heads = found = 0
-                for hit in range(hits):
-                    path = at(members, hit)
-                    put(members, heads, path)
-                    heads += at(table, at(node, path) & mask) == base + path
-                for head in range(heads):
-                    rest = at(members, head)
-                    while rest >= first and at(chain, rest) >= first:
-                        rest, size = split_chain(node, chain, rest, first, members, heads)
-                        if size > heads + 1:
-                            found += pair(
-                                node, parent, members[heads:size], at(batch, tree), level, near, inner, marks,
-                                partners, weights, histogram, control,
-                            )  # fmt: skip
-                    if fetch(control, STOP):
-                        return DONE
-                counts[level] += found
-                if found and len(partners):
-                    credit_edges(
-                        near_starts, near_neighbours, node, parent, bounds, tree, level, not deleting, partners,
-                        edge_counts[level - girth // 2],
-                    )  # fmt: skip
-        base += bounds[depth, len(batch)]
-    return DONE
+                if base >= _TABLE_RESET:
+                    for slot in range(len(meeting.table)):
+                        put(meeting.table, slot, -1)
+                    base = 0
+                slots, hits = _hash_ends(forest.node, level, meeting, base)
+                found = 0
+                for slot in range(slots):
+                    rest = at(meeting.latest, slot)
+                    while rest >= level.first and at(meeting.chain, rest) >= level.first:
+                        rest, size = _split_chain(forest.node, meeting, rest, level.first)
+                        if size > 1:
+                            found += pair(graph, forest, level, meeting.members[:size], pairing, ledger, tickets)
+                    if is_stopped(tickets):
+                        return NO_UNIT
+                ledger.counts[0] += hits
+                ledger.counts[length] += found
+                if found and len(ledger.partners):
+                    credit_edges(graph, forest, tree, length, ledger)
+        base = min(base + forest.bounds[depth, len(roots)], _TABLE_RESET)
+        unit = take(tickets)
+    return NO_UNIT

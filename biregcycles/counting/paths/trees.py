@@ -3,15 +3,43 @@
 Path p ends at node[p] and continues path parent[p]. Roots are on the *near* side, and odd levels on the *far* side.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from biregcycles.graph.sides import CACHED_EDGES
+from biregcycles.graph.sides import CACHED_EDGES, Side
 from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.randomness import below, next_state
 from biregcycles.runtime.scalars import at, prefetch, put
-from biregcycles.runtime.vectors import CHUNK, copy_chunk_without, fill_chunk, leading_below
+from biregcycles.runtime.vectors import CHUNK, SPAN, copy_chunk_without, fill_chunk, leading_below
 
 _AHEAD = 20
 _NO_NODE = 2**31 - 1
+_MOST_PATHS_ESTIMATED = 1e100
+
+
+class Rooted(NamedTuple):
+    """A graph, and the roots whose cycles are wanted."""
+
+    near: Side
+    far: Side
+    roots: np.ndarray
+    deleting: bool
+    """Whether near nodes below the root are left out, so that each cycle is found from one root only."""
+    girth: int
+
+
+class Forest(NamedTuple):
+    """The trees of a few roots, which are grown together so that their reads from memory overlap."""
+
+    node: np.ndarray
+    parent: np.ndarray
+    bounds: np.ndarray
+    """Level l of tree t is the paths from bounds[l, t] to bounds[l, t + 1]."""
+    edge: np.ndarray
+    """For the paths of the level that is being extended: where the steps from the end begin in its side's lists."""
+    ways: np.ndarray
+    """For the same paths: how many steps lead on."""
 
 
 @helper
@@ -24,24 +52,14 @@ def common_degree(starts: np.ndarray) -> int:
 
 
 @helper
-def _locate(
-    starts: np.ndarray,
-    neighbours: np.ndarray,
-    degree: int,
-    node: np.ndarray,
-    first: int,
-    last: int,
-    level_end: int,
-    floor: int,
-    edges: np.ndarray,
-    ways: np.ndarray,
-) -> None:
-    """For paths first..last, find where the end's neighbours from `floor` up begin, and how many ways lead on.
+def _locate(side: Side, degree: int, forest: Forest, paths: tuple[int, int, int], floor: int) -> None:
+    """Fill `edge` and `ways` for the paths first..last, of a level that ends at level_end, from node `floor` up.
 
     This is a pass of its own because none of its addresses hangs on an earlier path, so the reads overlap. On a long
     code the time goes to cache misses: lists are then fetched ahead, and where all have one `degree` (otherwise 0),
     `starts` is not read at all.
     """
+    (starts, neighbours), node, (first, last, level_end) = side, forest.node, paths
     for path in range(first, last):
         if len(neighbours) > CACHED_EDGES:
             ahead = at(node, min(path + _AHEAD, level_end - 1))
@@ -53,37 +71,29 @@ def _locate(
         end = at(node, path)
         edge, stop = (end * degree, (end + 1) * degree) if degree else (at(starts, end), at(starts, end + 1))
         if floor:
-            below = leading_below(neighbours, edge, floor)
-            while below == CHUNK and edge + CHUNK < stop:
+            skipped = leading_below(neighbours, edge, floor)
+            while skipped == CHUNK and edge + CHUNK < stop:
                 edge += CHUNK
-                below = leading_below(neighbours, edge, floor)
-            edge += below  # the step back is to a kept node, so this stays within the list
+                skipped = leading_below(neighbours, edge, floor)
+            edge += skipped  # the step back is to a kept node, so this stays within the list
         else:
             prefetch(neighbours, edge)
             prefetch(neighbours, edge + CHUNK)
-        put(edges, path, edge)
-        put(ways, path, stop - edge - 1)
+        put(forest.edge, path, edge)
+        put(forest.ways, path, stop - edge - 1)
 
 
 @helper
-def _extend(
-    neighbours: np.ndarray,
-    node: np.ndarray,
-    parent: np.ndarray,
-    edges: np.ndarray,
-    ways: np.ndarray,
-    first: int,
-    last: int,
-    size: int,
-) -> int:
+def _extend(neighbours: np.ndarray, forest: Forest, first: int, last: int, size: int) -> int:
     """Append at `size` every step, other than the step back, that `_locate` found for paths first..last.
 
     Returns the new end of the trees, or -1 if they do not fit. A whole chunk is written whatever the degree, so short
     lists cost no branch.
     """
-    room = len(node) - CHUNK
+    node, parent = forest.node, forest.parent
+    room = len(node) - SPAN  # a vector scan may read this far past the last path
     for path in range(first, last):
-        back, edge, count = at(node, at(parent, path)), at(edges, path), at(ways, path)
+        back, edge, count = at(node, at(parent, path)), at(forest.edge, path), at(forest.ways, path)
         if size + count > room:
             return -1
         copy_chunk_without(neighbours, edge, back, node, size)
@@ -120,30 +130,19 @@ def share_first_step(parent: np.ndarray, one: int, other: int, level: int) -> bo
 
 
 @helper
-def grow(
-    near_starts: np.ndarray,
-    near_neighbours: np.ndarray,
-    far_starts: np.ndarray,
-    far_neighbours: np.ndarray,
-    degrees: tuple[int, int],
-    roots: np.ndarray,
-    deleting: bool,
-    girth: int,
-    forest: np.ndarray,
-    bounds: np.ndarray,
-) -> int:
-    """Build the trees of several roots together, so that their reads from memory overlap.
+def grow(graph: Rooted, degrees: tuple[int, int], roots: np.ndarray, forest: Forest) -> int:
+    """Build the trees of these roots. Returns the depth reached, or -1 if they do not fit.
 
-    Level l of tree t is at bounds[l, t]..bounds[l, t + 1]. Returns the depth reached, or -1 if the trees do not fit.
+    `degrees` has the common degree of the near and of the far side, or 0.
     """
-    node, parent, edges, ways = forest[0], forest[1], forest[2], forest[3]
+    (near_starts, near_neighbours), node, parent, bounds = graph.near, forest.node, forest.parent, forest.bounds
     trees = size = len(roots)
     for tree in range(trees):
         put(node, tree, at(roots, tree))
         bounds[1, tree] = size
         edge = at(near_starts, at(roots, tree))
         degree = at(near_starts, at(roots, tree) + 1) - edge
-        if size + degree > len(node) - CHUNK:
+        if size + degree > len(node) - SPAN:
             return -1
         for done in range(0, degree, CHUNK):
             copy_chunk_without(near_neighbours, edge + done, _NO_NODE, node, size + done)
@@ -151,22 +150,22 @@ def grow(
         size += degree
     bounds[1, trees] = size
     for level in range(2, len(bounds)):
-        starts, neighbours = (near_starts, near_neighbours) if level & 1 else (far_starts, far_neighbours)
+        side = graph.near if level & 1 else graph.far
         above, here = bounds[level - 1], bounds[level]
         degree, level_end = degrees[0] if level & 1 else degrees[1], size
-        if deleting and not level & 1:
+        if graph.deleting and not level & 1:
             for tree in range(trees):
                 first, last = at(above, tree), at(above, tree + 1)
-                _locate(starts, neighbours, degree, node, first, last, level_end, at(roots, tree), edges, ways)
+                _locate(side, degree, forest, (first, last, level_end), at(roots, tree))
         else:
-            _locate(starts, neighbours, degree, node, at(above, 0), level_end, level_end, 0, edges, ways)
+            _locate(side, degree, forest, (at(above, 0), level_end, level_end), 0)
         for tree in range(trees):
             first = size
             put(here, tree, first)
-            size = _extend(neighbours, node, parent, edges, ways, at(above, tree), at(above, tree + 1), size)
+            size = _extend(side.neighbours, forest, at(above, tree), at(above, tree + 1), size)
             if size < 0:
                 return -1
-            if level >= girth:
+            if level >= graph.girth:
                 size = _drop_crossings(node, parent, first, size, level)
             # With one branch left no cycle can close. Stopping there keeps graphs of huge girth near linear.
             if level & (level - 1) == 0 and size > first and share_first_step(parent, first, size - 1, level):
@@ -178,39 +177,29 @@ def grow(
 
 
 @kernel
-def sample_paths(
-    near_starts: np.ndarray,
-    near_neighbours: np.ndarray,
-    far_starts: np.ndarray,
-    far_neighbours: np.ndarray,
-    roots: np.ndarray,
-    deleting: bool,
-    girth: int,
-    samples: int,
-    trail: np.ndarray,
-    paths: np.ndarray,
-) -> None:
+def sample_paths(graph: Rooted, samples: int, trail: np.ndarray, paths: np.ndarray) -> None:
     """Estimate the mean number of paths of each length from a root, by Knuth's method of random descents.
 
     Only the choice of kernel and the size of its scratch depend on this, never a count. The seed is fixed.
     """
-    state = 12345
+    near, far, roots, deleting, girth = graph
+    state = 0
     for sample in range(samples):
         root = at(roots, (2 * sample + 1) * len(roots) // (2 * samples))
         trail[0] = root
         weight = 1.0 / samples
         for level in range(1, len(paths)):
-            starts, neighbours = (near_starts, near_neighbours) if level & 1 else (far_starts, far_neighbours)
+            starts, neighbours = near if level & 1 else far
             edge, stop = at(starts, trail[level - 1]), at(starts, trail[level - 1] + 1)
             while deleting and not level & 1 and at(neighbours, edge) < root:
                 edge += 1
             choices = stop - edge - (level > 1)
             if choices < 1:
                 break
-            state = state * 6364136223846793005 + 1442695040888963407
-            edge += ((state >> 33 & 0x3FFFFFFF) * choices) >> 30
+            state = next_state(state)
+            edge += below(state, choices)
             trail[level] = at(neighbours, edge + (level > 1 and at(neighbours, edge) >= trail[level - 2]))
-            weight = min(weight * choices, 1e100)
+            weight = min(weight * choices, _MOST_PATHS_ESTIMATED)
             for earlier in range(level - girth, -1, -2):
                 if trail[earlier] == trail[level]:
                     weight = 0.0

@@ -1,0 +1,49 @@
+"""How the threads of one run divide its work: each takes the number of the next unit until none is left."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.scalars import fetch, fetch_add
+
+NO_UNIT = -1
+
+LINE = 8
+"""The int64 slots in a cache line. What different threads write is kept on different lines."""
+
+NEXT, STOP, UNITS, FIRST_SEAT = 0, LINE, LINE + 1, 2 * LINE
+
+
+class Tickets(NamedTuple):
+    """One thread's view of a run."""
+
+    board: np.ndarray
+    """Shared: the NEXT unit, the flag to STOP, the number of UNITS, and a seat for each thread."""
+    seat: int
+    """The slot that counts the units which this thread has taken."""
+
+
+@helper
+def take(tickets: Tickets) -> int:
+    """A unit that this thread must now finish, or NO_UNIT."""
+    board = tickets.board
+    if fetch(board, STOP):
+        return NO_UNIT
+    unit = fetch_add(board, NEXT, 1)
+    if unit >= board[UNITS]:
+        return NO_UNIT
+    board[tickets.seat] += 1
+    return unit
+
+
+@helper
+def is_stopped(tickets: Tickets) -> bool:
+    """Whether the run was cancelled or abandoned, so that nothing of it will be used."""
+    return fetch(tickets.board, STOP) != 0
+
+
+@kernel
+def take_unit(tickets: Tickets) -> int:
+    """`take`, for work that loops in Python."""
+    return take(tickets)
