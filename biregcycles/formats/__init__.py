@@ -1,7 +1,10 @@
 """From bytes to a TannerGraph and back: detection, text decoding, and one module a format."""
 
 READ_FORMATS = (
-    *("alist", "qc", "exponents", "5g", "dvb", "mtx", "npz", "npy", "mat", "octave", "pchk"),
+    *("alist", "qc", "exponents", "5g", "dvb", "mtx", "npz", "npy", "mat", "octave", "pchk", "xlsx", "json"),
     *("dense", "csv", "rows", "rows0", "rows1", "edges"),
 )
 WRITE_FORMATS = ("alist", "qc", "mtx", "npz", "mat", "dense", "csv")
+
+NR_SETS = {a << j: index for index, a in enumerate((2, 3, 5, 7, 9, 11, 13, 15)) for j in range(8) if a << j <= 384}
+"""The 51 lifts of 5G NR, each with the number of its set of shifts."""

@@ -14,6 +14,8 @@ from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import note
 
 _NAMES = ("variable", "check")
+_MOST_PADDING, _FREE_PADDING = 40, 10**6
+_NODES_A_WRITE = 4096
 
 
 def resembles(table: Table) -> bool:
@@ -48,7 +50,7 @@ def _is_short(table: Table) -> bool:
 
 
 def read(table: Table, options: Options) -> TannerGraph:
-    if len(table) < 3 or table.joined is not None:
+    if len(table) < 3:
         table.require_whole()
         raise Fault("the file is truncated: it ends within the alist header", table.lines[-1])
     if table.widths[0] not in (2, 3):
@@ -133,7 +135,9 @@ class _Lists:
         if (row := first_true(faulty)) is not None:
             found = np.count_nonzero(indices[owner == row])
             cause = f"{name} {nodes[row] + 1} lists {found} {other}s, but its weight is {weights[row]}"
-            raise Fault(cause + "; is the file truncated?" * int(rows[row] == len(table) - 1), table.lines[rows[row]])
+            if rows[row] == len(table) - 1:
+                cause += "; is the file truncated?"
+            raise Fault(cause, table.lines[rows[row]])
         self.nodes, self.indices = nodes[owner[listed]] + 1, indices[listed]
         self.lines = table.lines[rows[owner[listed]]]
         self._side = side
@@ -214,14 +218,16 @@ def write(graph: TannerGraph, stream: BinaryIO) -> None:
     for side in (variables, checks):
         stream.write(" ".join(map(str, side.degrees.tolist())).encode() + b"\n")
     # One heavy node would make the padding dwarf the edges.
-    padded = sum(side.size * int(side.degrees.max()) for side in graph.sides) < 40 * graph.edges + 10**6
+    padded = (
+        sum(side.size * int(side.degrees.max()) for side in graph.sides) < _MOST_PADDING * graph.edges + _FREE_PADDING
+    )
     for side in (variables, checks):
         _write_lists(side, int(side.degrees.max()) if padded else 0, stream)
 
 
 def _write_lists(side: Side, width: int, stream: BinaryIO) -> None:
-    for first in range(0, side.size, 4096):
-        starts = side.starts[first : first + 4097].tolist()
+    for first in range(0, side.size, _NODES_A_WRITE):
+        starts = side.starts[first : first + _NODES_A_WRITE + 1].tolist()
         words = list(map(str, (side.heads[starts[0] : starts[-1]] + 1).tolist()))
         lists = (words[start - starts[0] : end - starts[0]] for start, end in pairwise(starts))
         stream.write("".join(" ".join(row + ["0"] * (width - len(row))) + "\n" for row in lists).encode())

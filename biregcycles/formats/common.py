@@ -1,6 +1,6 @@
 """What every reader shares: the options, and the step from edges or an array to a graph."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,12 @@ import scipy.sparse as sp
 from biregcycles.formats.faults import Fault, option
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.tanner import TannerGraph, from_edges
-from biregcycles.runtime.feedback import note
+from biregcycles.runtime.feedback import listen, note
+
+MOST_PARALLEL = 5
+"""Larger entries are hardly seen in a protograph."""
+
+_WIMAX_LIFT = 96
 
 
 class Options(NamedTuple):
@@ -18,6 +23,7 @@ class Options(NamedTuple):
     lift: int | None
     length: int | None
     variable: str | None
+    scale_from: int | None
 
 
 def require_lift(options: Options, what: str) -> int:
@@ -51,26 +57,50 @@ def edges_to_graph(
 def matrix_to_graph(matrix: Any, options: Options) -> TannerGraph:
     """A stored dense matrix is H, or an exponent matrix if it holds -1 or a lift is given. A sparse one is H."""
     if sp.issparse(matrix):
-        return sparse_to_graph(matrix)
+        return _sparse_to_graph(matrix)
     if matrix.ndim == 2 and matrix.dtype.kind in "iuf" and (options.lift is not None or (matrix == -1).any()):
-        return exponents_to_graph(matrix, require_lift(options, "the matrix holds -1, so it is an exponent matrix"))
-    if matrix.dtype.kind in "iuf" and 2 * np.count_nonzero(matrix > 1) > matrix.size:
-        note(f"most entries are above 1, and each was read as one edge; if they are shifts, give {option('lift', 'Z')}")
-    return TannerGraph(matrix)
+        lift = require_lift(options, "the matrix holds -1, so it is an exponent matrix")
+        graph = TannerGraph.from_exponents(matrix, lift, options.scale_from)
+        shifts = matrix[np.isfinite(matrix) & (matrix >= 0)]
+        remark_on_shifts(shifts, options, may_be_base=shifts.size == matrix.size)
+        return graph
+    return entries_to_graph(matrix)
 
 
-def exponents_to_graph(shifts: np.ndarray, lift: int) -> TannerGraph:
-    if shifts.size and shifts.min() >= 0 and shifts.max() <= 1:
-        note("a matrix of 0 and 1 was read as shifts, since a lift was given; leave the lift out if it is H itself")
-    return TannerGraph.from_exponents(shifts, lift)
+def entries_to_graph(matrix: Any) -> TannerGraph:
+    """H itself. What the validator says of other entries than 0 and 1 is worded for a file."""
+    remarks: list[str] = []
+    with listen(notes=remarks.append):
+        graph = TannerGraph(matrix)
+    if remarks and sp.issparse(matrix):
+        note("entries other than 0 and 1, and those stored twice, were each read as one edge")
+    elif remarks:
+        note(f"entries other than 0 and 1 were each read as one edge; if they are shifts, give {option('lift', 'Z')}")
+    return graph
 
 
-def sparse_to_graph(matrix: Any) -> TannerGraph:
+def remark_on_shifts(shifts: np.ndarray, options: Options, may_be_base: bool = False) -> None:
+    """Tell where shifts, as they are written, suggest another reading. A table without zero blocks may be a base."""
+    top, lift = int(shifts.max(initial=0)), options.lift or 1
+    if top >= lift and options.scale_from is None:
+        note(
+            f"shifts up to {top} were taken modulo the lift {lift}. If they are to be scaled, as in 802.16e, give "
+            f"{option('scale_from', '96' if top < _WIMAX_LIFT else 'Z')}; if {top} marks zero blocks, write -1"
+        )
+    elif may_be_base and (top <= 1 or top <= min(MOST_PARALLEL, lift // 2 - 1)):
+        itself = "leave the lift out if it is H itself, and " if top <= 1 else ""
+        note(
+            f"entries of 0 to {top} were read as shifts, since a lift was given; {itself}use `biregcycles lift` if it "
+            "is a protograph, whose entries count edges"
+        )
+
+
+def _sparse_to_graph(matrix: Any) -> TannerGraph:
     """In a matrix that is truly sparse, -1 is a signed entry, as in a boundary matrix, and not a zero block."""
     if matrix.dtype.kind in "if" and (matrix.data == -1).any():
         require_not_exponents(matrix.nnz, matrix.shape)
         matrix.data = np.where(matrix.data == -1, 1, matrix.data)
-    return TannerGraph(matrix)
+    return entries_to_graph(matrix)
 
 
 def require_not_exponents(entries: int, shape: tuple[int, int]) -> None:
@@ -81,21 +111,3 @@ def require_not_exponents(entries: int, shape: tuple[int, int]) -> None:
             f"and give {option('lift', 'Z')}"
         )
     note("entries of -1 in this sparse matrix were read as edges")
-
-
-def choose_variable(shapes: Mapping[str, tuple[int, ...]], wanted: str | None) -> str:
-    """Among a file's numeric arrays: the one asked for, else the one called H, else the only matrix."""
-    tables = {name: shape for name, shape in shapes.items() if len(shape) == 2}
-    listing = ", ".join(f"{name} ({shape[0]} x {shape[1]})" for name, shape in list(tables.items())[:20]) or "none"
-    if wanted is not None:
-        if wanted not in tables:
-            raise Fault(f"there is no numeric matrix called {wanted!r}; the file's matrices are: {listing}")
-        return wanted
-    matrices = [name for name, shape in tables.items() if min(shape) > 1]
-    vectors = [name for name, shape in tables.items() if max(shape) > 1]
-    for candidates in (["H"] if "H" in tables else [], ["h"] if "h" in matrices else [], matrices or vectors):
-        if len(candidates) == 1:
-            return candidates[0]
-    if not vectors:
-        raise Fault("the file holds no numeric matrix (structs, cells and objects are not opened)")
-    raise Fault(f"the file holds several matrices and none is called H: {listing}; choose with {option('variable')}")

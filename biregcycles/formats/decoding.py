@@ -16,13 +16,16 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\u0085\u2028\u2029", "\n")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\ufeff", "")
+    | {"\u221e": "inf", "\u2295": "+", "\u2205": "null"}
+    | dict.fromkeys("\u23a1\u23a2\u23a3", "[")
+    | dict.fromkeys("\u23a4\u23a5\u23a6", "]")
 )
 
 
 def plain_text(data: bytes) -> bytes:
     """ASCII with LF line ends. Other characters can only matter in titles and comments, and become '?'."""
     if not data.isascii() or b"\0" in data:
-        text = _decode(data).rstrip("\0")
+        text = decode(data).rstrip("\0")
         if "\0" in text:
             raise Fault("this is binary data, in none of the formats that are read")
         data = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).encode("ascii", "replace")
@@ -31,7 +34,8 @@ def plain_text(data: bytes) -> bytes:
     return data.rstrip(b"\x1a")
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    """By the byte-order mark, or else by what the bytes look like."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")

@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from biregcycles.formats.common import Options, first_true
+from biregcycles.formats.common import Options, entries_to_graph, first_true
 from biregcycles.formats.faults import Fault, option, require_bytes
 from biregcycles.formats.table import Table
 from biregcycles.graph.tanner import TannerGraph
@@ -66,7 +66,7 @@ def read(table: Table, options: Options) -> TannerGraph:
     if (position := first_true(table.values == -1)) is not None:
         cause = f"-1 suggests an exponent matrix, not H; read that with {option('format', 'exponents')} and a lift"
         raise Fault(cause, table.line_of(position))
-    return TannerGraph(table.values[table.starts[first] :].reshape(-1, width))
+    return entries_to_graph(table.values[table.starts[first] :].reshape(-1, width))
 
 
 def write(graph: TannerGraph, stream: BinaryIO, separator: str = " ") -> None:

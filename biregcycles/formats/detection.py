@@ -2,10 +2,12 @@
 
 import re
 
-from biregcycles.formats import alist, dense, edges, matlab, mtx, nr, numpyfiles, octave, pchk, qc
+from biregcycles.formats import alist, dense, edges, matlab, mtx, nr, numpyfiles, octave, pchk, protograph, qc, workbook
+from biregcycles.formats.cells import Cells
 from biregcycles.formats.common import Options
 from biregcycles.formats.faults import Fault, option
 from biregcycles.formats.table import Table
+from biregcycles.formats.text import Text
 
 _HEAD = 65536
 _MAGIC = {
@@ -19,9 +21,10 @@ _MAGIC = {
 }
 _NOT_ONE_MATRIX = {
     rb"(?m)^[ \t]*+sm_array:": "a Xilinx code list, which is not read; write the code that you want as a .qc file",
-    rb"(?m)^transmitted_bits\b": "a protograph, whose entries count parallel edges; lift it to a code first",
-    rb'\A\s*+\{\s*+"': "JSON, which is not read; write the matrix as an alist or a .qc file",
+    rb"(?m)^[ \t]*+error\([\d.e-]++\) ++[DL]\d": "a detector error model, which is not read; save its check matrix, "
+    "with detectors as rows and errors as columns, with scipy.sparse.save_npz",
 }
+_LEAST_ALIST_LINES = 6
 
 
 def binary_format(data: bytes) -> str | None:
@@ -29,6 +32,10 @@ def binary_format(data: bytes) -> str | None:
         raise Fault(f"this is {numpyfiles.PICKLE}")
     if data[124:128] in (b"\0\1IM", b"\1\0MI") or data[512:520] == matlab.HDF5_MAGIC:
         return "mat"
+    if data.startswith(b"PK") and workbook.is_workbook(data):
+        return "xlsx"
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise Fault("this is an old .xls workbook or another Office file, which is not read; save it as .xlsx or CSV")
     return next((name for magic, name in _MAGIC.items() if data.startswith(magic)), None)
 
 
@@ -41,35 +48,55 @@ def labelled_format(text: bytes) -> str | None:
     for marker, what in _NOT_ONE_MATRIX.items():
         if re.search(marker, head):
             raise Fault(f"this is {what}")
+    if protograph.has_keyword(head):
+        raise Fault(f"this is {protograph.WAY_ON}")
     return None
 
 
-def table_format(table: Table, options: Options) -> str:
+def table_format(text: Text, table: Table, options: Options) -> str:
     """The formats that only their shape gives away. A damaged file goes to its reader, which names the fault."""
     if not len(table):
+        if options.lift is not None:
+            return "exponents"
         table.require_whole()
     if nr.resembles(table):
         return "5g"
-    if options.lift is None and table.joined is None and dense.resembles(table) and not _is_one_by_one(table):
+    cells = (
+        Cells(text) if table.widths[0] == 3 and table.row(0).min() >= 1 else None
+    )  # perhaps the header of a .qc file
+    is_rectangle = table.fault is None and (table.widths == table.widths[0]).all()
+    is_qc = cells is not None and qc.fits(cells)
+    if options.lift is None and dense.resembles(table) and not _is_one_by_one(table, is_qc):
         return "dense"
-    is_rectangle = (table.widths == table.widths[0]).all()
-    if qc.fits(table) and not (is_rectangle and options.lift not in (None, table.row(0)[2])):
+    if is_qc and not (is_rectangle and options.lift not in (None, table.row(0)[2])):
         return "qc"
-    if alist.resembles(table) and not (is_rectangle and options.lift is not None):
+    if protograph.resembles(table):
+        raise Fault(f"this looks like {protograph.WAY_ON}")
+    if alist.resembles(table) and not (is_rectangle and options.lift is not None) and not _has_blanks(table, options):
         return "alist"
-    if qc.resembles(table):
+    if cells is not None and qc.resembles(cells):
         return "qc"
-    if options.lift is not None or table.joined is not None or (table.values == -1).any():
+    if options.lift is not None or (table.values == -1).any():
         return "exponents"
     table.require_whole()
     raise Fault(
         f"the format cannot be told from these numbers; name it with {option('format')}: rows for lists of variables, "
-        "edges for an edge list, dense for a non-binary matrix, exponents with --lift, or dvb with --length"
+        "edges for an edge list, dense for a non-binary matrix, exponents with --lift, or dvb with --length. "
+        "A protograph goes to `biregcycles lift`"
     )
 
 
-def _is_one_by_one(table: Table) -> bool:
+def _is_one_by_one(table: Table, is_qc: bool) -> bool:
     """The only .qc and alist files that hold nothing but 0 and 1 are those of a 1 x 1 matrix."""
-    return len(table) <= 6 and (
-        qc.fits(table) or (table.widths[:4].tolist() == [2, 2, 1, 1] and alist.resembles(table))
-    )
+    return len(table) <= 6 and (is_qc or (table.widths[:4].tolist() == [2, 2, 1, 1] and alist.resembles(table)))
+
+
+def _has_blanks(table: Table, options: Options) -> bool:
+    """Whether a lift is given and blank cells or words may have made the rows of a table of shifts look short."""
+    if options.lift is None:
+        return False
+    try:
+        table.require_no_empty_cell(tabs=True)
+    except Fault:
+        return True
+    return table.fault is not None and len(table) < _LEAST_ALIST_LINES

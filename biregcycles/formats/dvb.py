@@ -1,4 +1,4 @@
-"""DVB-S2, S2X, T2 and C2 address tables: one line of parity addresses for each 360 information bits."""
+"""DVB and ATSC 3.0 type B address tables: one line of parity addresses for each 360 information bits."""
 
 import numpy as np
 
@@ -10,14 +10,15 @@ from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import note
 
 _GROUP = 360
+_TYPE_A = "; a table of ATSC 3.0 type A, as at its lowest rates, has another parity part and is not read"
 
 # The number of lines, k / 360, of the standard codes of each length. A lost line would silently give another code.
 _STANDARD_LINES = {
-    16200: (9, 11, 12, 14, 15, 18, 20, 21, 24, 26, 27, 30, 32, 33, 35, 37, 40),
+    16200: (9, 11, 12, 14, 15, 18, 20, 21, 24, 26, 27, 30, 32, 33, 35, 36, 37, 39, 40),
     32400: (18, 22, 30),
     64800: (
         *(40, 45, 52, 60, 72, 81, 90, 96, 99, 100, 104, 108, 112, 115),
-        *(116, 120, 124, 125, 128, 130, 132, 135, 140, 144, 150, 154, 160, 162),
+        *(116, 120, 124, 125, 128, 130, 132, 135, 140, 144, 150, 154, 156, 160, 162),
     ),
 }
 
@@ -32,21 +33,38 @@ def read(table: Table, options: Options) -> TannerGraph:
     if n % _GROUP or m <= 0:
         raise Fault(f"length must be a multiple of {_GROUP} above k = {k}, which {len(table)} lines give, not {n}")
     _require_standard(n, table)
-    addresses = table.integers()
+    addresses, widths = _addresses(table)
+    lines = np.repeat(table.lines, widths)
     require_size(m, n, _GROUP * len(addresses) + 2 * m)
     if (position := first_true((addresses < 0) | (addresses >= m))) is not None:
         cause = f"address {addresses[position]} is out of range: length {n} and {len(table)} lines leave {m} checks"
-        raise Fault(cause, table.line_of(position))
+        raise Fault(cause + _TYPE_A, lines[position])
     bits, parity = np.arange(_GROUP), np.arange(m)
     checks = (addresses[:, None] + bits * (m // _GROUP)) % m
-    variables = np.repeat(np.arange(0, k, _GROUP), table.widths)[:, None] + bits
+    variables = np.repeat(np.arange(0, k, _GROUP), widths)[:, None] + bits
     return edges_to_graph(
         np.concatenate((checks.ravel(), parity, parity[1:])),
         np.concatenate((variables.ravel(), k + parity, k + parity[:-1])),
         (m, n),
         0,
-        lambda edge: table.line_of(edge // _GROUP),
+        lambda edge: lines[edge // _GROUP],
     )
+
+
+def _addresses(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The addresses, and how many each line has. Source code may begin lines with that number, and pad them."""
+    values, firsts = table.integers(), table.starts[:-1]
+    place = np.arange(len(values)) - np.repeat(firsts, table.widths)
+    counted = np.repeat(values[firsts], table.widths)
+    if ((values[firsts] > 0) & (values[firsts] < table.widths)).all() and (values[place > counted] <= 0).all():
+        note("the first number of each line was taken as the count of its addresses")
+        kept = (place > 0) & (place <= counted)
+    elif not np.ptp(table.widths) and (values[table.starts[1:] - 1] <= 0).any():
+        note("zeros and -1 at the end of a line were taken as padding")
+        kept = place <= np.repeat(np.maximum.reduceat(np.where(values > 0, place, 0), firsts), table.widths)
+    else:
+        return values, table.widths
+    return values[kept], np.add.reduceat(kept, firsts)
 
 
 def _require_standard(n: int, table: Table) -> None:
@@ -59,6 +77,6 @@ def _require_standard(n: int, table: Table) -> None:
         verdict = f"{gap} line{'s are' if gap > 1 else ' is'} {'missing' if wanted > lines else 'extra'}"
         raise Fault(
             f"{lines} lines give k = {_GROUP * lines}, which is no standard size at length {n}; k = {_GROUP * wanted} "
-            f"has {wanted} lines, so {verdict}",
+            f"has {wanted} lines, so {verdict}{_TYPE_A}",
             table.lines[-1],
         )

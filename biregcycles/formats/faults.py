@@ -7,6 +7,12 @@ from biregcycles.errors import FormatError
 MAX_BYTES = 2**31
 """The largest file, and the largest thing that an archive may unpack to."""
 
+MAX_DEPTH = 32
+"""Of brackets, structs and cells."""
+
+MAX_VARIABLES = 200_000
+"""In one file, with the parts of its structs and cells."""
+
 
 class Fault(FormatError):
     """What is wrong, and on which line. `load` adds the file's name."""
@@ -18,8 +24,9 @@ class Fault(FormatError):
 
 def option(name: str, value: str = "...") -> str:
     """How to give an option, both on the command line and in Python."""
-    quoted = value if value == "..." or name in ("lift", "length") else f'"{value}"'
-    return f"--{name} {value} ({name}={quoted} in Python)"
+    flag = f"--{name.replace('_', '-')}" if value == "True" else f"--{name.replace('_', '-')} {value}"
+    quoted = f'"{value}"' if name in ("format", "variable") and value != "..." else value
+    return f"{flag} ({name}={quoted} in Python)"
 
 
 def require_bytes(size: int, what: str) -> None:

@@ -9,6 +9,7 @@ from biregcycles.errors import require_choice
 from biregcycles.formats.common import Options, edges_to_graph, matrix_to_graph, require_not_exponents
 from biregcycles.formats.faults import Fault
 from biregcycles.formats.table import Table
+from biregcycles.formats.text import Text
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.tanner import TannerGraph
 
@@ -27,7 +28,7 @@ def read(text: bytes, options: Options) -> TannerGraph:
     require_choice("the Matrix Market layout", layout, ("coordinate", "array"))
     require_choice("the Matrix Market field", field, tuple(_VALUES_AN_ENTRY))
     require_choice("the Matrix Market symmetry", symmetry, _SYMMETRIES)
-    table = Table(text[banner.end() :], line)
+    table = Table(Text(text[banner.end() :], line))
     table.require_whole()
     sparse = layout == "coordinate"
     if table.widths[0] != 2 + sparse or (field == "pattern" and not sparse):

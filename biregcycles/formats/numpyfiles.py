@@ -9,8 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from biregcycles.errors import BiregcyclesError
-from biregcycles.formats.common import Options, choose_variable, matrix_to_graph
+from biregcycles.formats.common import Options, matrix_to_graph
 from biregcycles.formats.faults import Fault, require_bytes
+from biregcycles.formats.variables import choose_variable
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.machine import require_memory
@@ -66,7 +67,7 @@ def read_npz(data: bytes, options: Options) -> TannerGraph:
 def _read_archive(archive: zipfile.ZipFile, options: Options) -> Any:
     members = {member.filename[:-4]: member for member in archive.infolist() if member.filename.endswith(".npy")}
     if not members:
-        raise Fault("this zip archive holds no NumPy array; unpack it, or save a spreadsheet as CSV")
+        raise Fault("this zip archive holds no NumPy array; unpack it first")
     require_bytes(sum(member.file_size for member in members.values()), "the unpacked content")
 
     def array(name: str) -> np.ndarray:

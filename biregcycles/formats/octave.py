@@ -1,68 +1,115 @@
-"""Octave's text format: named variables, each under a header of `# key: value` lines."""
+"""Octave's text format: named variables, each under a header of `# key: value` lines.
 
+The fields of a struct and the elements of a cell follow their owner under headers of the same kind, so only counting
+tells them from variables.
+"""
+
+import functools
+import math
 import re
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from biregcycles.formats.common import Options, choose_variable, edges_to_graph, matrix_to_graph, require_not_exponents
-from biregcycles.formats.faults import Fault
+from biregcycles.formats.common import Options, edges_to_graph, matrix_to_graph, require_not_exponents
+from biregcycles.formats.faults import MAX_DEPTH, Fault
 from biregcycles.formats.table import Table
+from biregcycles.formats.text import Text
+from biregcycles.formats.variables import Variable, choose_variable, element_name, pages
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.tanner import TannerGraph
 
 HEADER = re.compile(rb"(?im)^[ \t]*+[#%][ \t]*+name:[ \t]*+(\S++)\s++[#%][ \t]*+type:(.*)")
-_FIELD = re.compile(rb"(?im)^[ \t]*+[#%][ \t]*+(rows|columns|nnz|ndims):[ \t]*+(\d{1,18})")
-_NUMERIC = re.compile(rb"(?:global )?(sparse )?(?:bool |float |u?int\d+ )?matrix")
+_FIELD = re.compile(rb"(?im)^[ \t]*+[#%][ \t]*+(rows|columns|nnz|ndims|length):[ \t]*+(\d{1,18})")
+_SIZES = re.compile(rb"(?i)ndims:[ \t]*+\d++\s++((?:\d{1,18}[ \t,;]*+)++)")
+_NUMERIC = re.compile(r"(sparse )?(?:bool |float |u?int\d+ )?matrix")
+_WITH_FIELDS = ("scalar struct", "struct", "class", "function handle")
+_HEAD = 4096
 
 
-class _Variable(NamedTuple):
+class _Entry(NamedTuple):
+    name: str
+    kind: str
     shape: tuple[int, ...]
     fields: dict[bytes, int]
-    is_sparse: bool
-    body: bytes
-    line: int
+    text: Text
 
 
 def read(text: bytes, options: Options) -> TannerGraph:
-    variables = _list_variables(text)
+    entries = _entries(text)
+    variables = {name: found for entry in entries for name, found in _walk(entry.name, entry, entries, 0)}
     chosen = variables[choose_variable({name: found.shape for name, found in variables.items()}, options.variable)]
-    m, n = chosen.shape
-    require_size(m, n, chosen.fields.get(b"nnz", 0))
-    table = Table(chosen.body, chosen.line)
+    require_size(*chosen.shape)
+    matrix = chosen.load()
+    return matrix if isinstance(matrix, TannerGraph) else matrix_to_graph(matrix, options)
+
+
+def _entries(text: bytes) -> Iterator[_Entry]:
+    headers = list(HEADER.finditer(text))
+    line, counted = 1, 0
+    for header, end in zip(headers, [*(following.start() for following in headers[1:]), len(text)], strict=False):
+        line, counted = line + text.count(b"\n", counted, header.end()), header.end()
+        body = text[header.end() : end]
+        fields = {key.lower(): int(value) for key, value in _FIELD.findall(body[:_HEAD])}
+        shape = tuple(fields[key] for key in (b"rows", b"columns") if key in fields)
+        if sizes := _SIZES.search(body[:_HEAD]):
+            shape = tuple(map(int, re.findall(rb"\d{1,18}", sizes[1])))
+        kind = " ".join(header[2].decode().lower().split()).removeprefix("global ")
+        yield _Entry(header[1].decode(), kind, shape, fields, Text(body, line))
+
+
+def _walk(name: str, entry: _Entry, following: Iterator[_Entry], depth: int) -> Iterator[tuple[str, Variable]]:
+    """The matrices of an entry, whose parts are taken from those that follow."""
+    if depth > MAX_DEPTH:
+        raise Fault(f"structs and cells are nested more than {MAX_DEPTH} deep", entry.text.line(0))
+
+    def part() -> _Entry:
+        if (found := next(following, None)) is None:
+            raise Fault(f"the file is truncated within {name}", entry.text.line(0))
+        return found
+
+    if _NUMERIC.fullmatch(entry.kind):
+        yield from pages(name, Variable(entry.shape, functools.partial(_load, entry)))
+    elif entry.kind == "cell":
+        for index in range(math.prod(entry.shape)):
+            yield from _walk(element_name(name, "{}", entry.shape, index), part(), following, depth + 1)
+    elif entry.kind in _WITH_FIELDS:
+        for _ in range(entry.fields.get(b"length", 0)):
+            field = part()
+            if entry.kind == "struct" and field.kind == "cell":  # with one element for each record
+                for index in range(records := math.prod(field.shape)):
+                    owner = name if records == 1 else element_name(name, "()", field.shape, index)
+                    yield from _walk(f"{owner}.{field.name}", part(), following, depth + 1)
+            else:
+                yield from _walk(f"{name}.{field.name}", field, following, depth + 1)
+
+
+def _load(entry: _Entry) -> Any:
+    """An array, or the graph of a sparse matrix."""
+    m, n = entry.shape[:2]
+    require_size(m, n, entry.fields.get(b"nnz", 0))
+    table = Table(entry.text, may_be_undefined=True)
     table.require_whole(empty=True)
-    if chosen.is_sparse:
-        _require_lines(table, chosen, chosen.fields.get(b"nnz", -1), "entries")
+
+    def require_lines(announced: int, what: str) -> None:
+        if len(table) != announced:
+            raise Fault(f"the header announces {announced} {what}, but the file has {len(table)}", entry.text.line(0))
+
+    if entry.kind.startswith("sparse"):
+        require_lines(entry.fields.get(b"nnz", -1), "entries")
         table.require_width(3, "an entry is a row, a column and a value")
         values = table.values[2::3]
+        if not np.isfinite(values).all():
+            raise Fault("an entry of the sparse matrix is NaN or infinite", entry.text.line(0))
         if (values == -1).any():
             require_not_exponents(len(values), (m, n))
         rows = np.flatnonzero(values)
         return edges_to_graph(table.integers(3 * rows), table.integers(3 * rows + 1), (m, n), 1, table.lines[rows].item)
-    if b"ndims" in chosen.fields:  # the shape, then one value a line, column by column
-        _require_lines(table, chosen, m * n + 1, "lines")
+    if b"ndims" in entry.fields:  # the shape, then one value a line, column by column
+        require_lines(math.prod(entry.shape) + 1, "lines")
         table.require_width(1, "each value has a line of its own", 1)
-        return matrix_to_graph(table.values[-m * n :].reshape(n, m).T, options)
-    _require_lines(table, chosen, m, "rows")
+        return table.values[table.starts[1] :].reshape(entry.shape, order="F")
+    require_lines(m, "rows")
     table.require_width(n, f"the header gives {n} columns")
-    return matrix_to_graph(table.values.reshape(m, n), options)
-
-
-def _require_lines(table: Table, variable: _Variable, announced: int, what: str) -> None:
-    if len(table) != announced:
-        raise Fault(f"the header announces {announced} {what}, but the file has {len(table)}", variable.line)
-
-
-def _list_variables(text: bytes) -> dict[str, _Variable]:
-    headers = list(HEADER.finditer(text))
-    variables, line, counted = {}, 1, 0
-    for header, end in zip(headers, [*(following.start() for following in headers[1:]), len(text)], strict=False):
-        line, counted = line + text.count(b"\n", counted, header.end()), header.end()
-        if kind := _NUMERIC.fullmatch(b" ".join(header[2].lower().split())):
-            body = text[header.end() : end]
-            fields = {key.lower(): int(value) for key, value in _FIELD.findall(body[:4096])}
-            shape = tuple(fields[key] for key in (b"rows", b"columns") if key in fields)
-            if sizes := re.search(rb"(?i)ndims:[ \t]*+2\s++(\d{1,18})[ \t,;]++(\d{1,18})", body[:4096]):
-                shape = (int(sizes[1]), int(sizes[2]))
-            variables[header[1].decode()] = _Variable(shape, fields, bool(kind[1]), body, line)
-    return variables
+    return table.values.reshape(m, n)

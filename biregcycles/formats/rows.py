@@ -22,7 +22,8 @@ def read(table: Table, options: Options, base: int | None = None) -> TannerGraph
     checks = np.repeat(np.arange(len(widths)), widths)
     if base is None:
         base = _guess_base(variables, checks, widths, n)
-        note(f"variables were taken as numbered from {base}" + ", and the first line as a header" * first)
+        header = ", and the first line as a header" if first else ""
+        note(f"variables were taken as numbered from {base}{header}")
     padding = variables == base - 1 if base == 0 else np.isin(variables, (0, -1))
     if (entry := first_true(padding[:-1] & ~padding[1:] & (checks[:-1] == checks[1:]))) is not None:
         raise Fault(

@@ -1,24 +1,26 @@
 """The one validator: anything that may stand for H becomes adjacency lists here. The input is never changed."""
 
+import itertools
 import os
-import sys
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from biregcycles.errors import InputError
-from biregcycles.graph.limits import require_size
+from biregcycles.errors import InputError, require_integer
+from biregcycles.graph.limits import MAX_NODES, require_size
+from biregcycles.graph.objects import as_array, biadjacency, is_from
 from biregcycles.graph.sides import Side, link_sides
+from biregcycles.runtime.feedback import note
 
 
 def sides_of(H: Any) -> tuple[Side, Side]:
     """The check side and the variable side of the graph whose edges are the non-zero entries of H."""
     if sp.issparse(H):
         return _from_sparse(H)
-    networkx = sys.modules.get("networkx")
-    if networkx is not None and isinstance(H, networkx.Graph):
-        return _from_sparse(_biadjacency(networkx, H))
+    if (matrix := biadjacency(H)) is not None:
+        return _from_sparse(matrix)
     if isinstance(H, str | bytes | os.PathLike):
         raise InputError("H must be a matrix or a graph, not a path or text; read a file with biregcycles.load")
     return _from_dense(H)
@@ -27,41 +29,53 @@ def sides_of(H: Any) -> tuple[Side, Side]:
 def _from_sparse(H: Any) -> tuple[Side, Side]:
     if H.ndim != 2:
         raise InputError(f"H must have two dimensions, but its shape is {H.shape}")
-    (m, n), stored = H.shape, H.nnz
+    (m, n), stored = H.shape, len(H.data) if H.format == "coo" else H.nnz
     require_size(m, n, stored)
     if H.format in ("csr", "csc"):
         lines, width = (m, n) if H.format == "csr" else (n, m)
         if len(H.indptr) != lines + 1 or len(H.data) != len(H.indices):
             raise InputError("the sparse matrix is corrupt: its arrays do not match its shape")
         sides = link_sides(H.indptr, H.indices[:stored], width)  # this also guards SciPy against a corrupt pattern
-        if sides is not None and _all_plain_edges(H.data):
+        if sides is not None and not np.count_nonzero(H.data != 1):
             return sides if H.format == "csr" else sides[::-1]
-    entries = H.tocoo()
+    entries = _checked_entries(H)
     # As everywhere in SciPy, an entry stored twice is the sum. Widened first, so that small types cannot wrap to 0.
     values = entries.data.astype(np.complex128 if entries.dtype.kind == "c" else np.float64)
     matrix = sp.csr_array((values, (entries.row, entries.col)), shape=H.shape)
     matrix.sum_duplicates()
+    repeats = len(values) - matrix.nnz
     matrix.eliminate_zeros()
-    return _from_entries(matrix.indptr, matrix.indices, matrix.data, n)
+    sides = _from_entries(matrix.indptr, matrix.indices, matrix.data, n)
+    if repeats:
+        note(
+            f"{repeats:,} of the entries of H repeat the place of another. As in SciPy they were added up, and a sum "
+            "other than 0 is one edge; over GF(2), take the sums modulo 2 first"
+        )
+    else:
+        _remark_on_values(matrix.data)
+    return sides
 
 
-def _all_plain_edges(values: np.ndarray) -> bool:
-    if not values.size:
-        return True
-    kind = values.dtype.kind
-    # argmin is several times cheaper to call than min, and also finds a NaN.
-    return (
-        kind in "biuf" and values.item(values.argmin()) > 0 and (kind != "f" or values.item(values.argmax()) < np.inf)
-    )
+def _checked_entries(H: Any) -> Any:
+    """H in coordinates. Its arrays may have been changed since SciPy last looked at them."""
+    try:
+        entries = H.tocoo()
+    except (ValueError, IndexError) as error:
+        raise InputError(f"the sparse matrix is corrupt: {error}") from None
+    for name, indices, size in zip(("row", "column"), (entries.row, entries.col), H.shape, strict=True):
+        if len(indices) != len(entries.data):
+            raise InputError(
+                f"the sparse matrix is corrupt: it has {len(entries.data)} values, but {len(indices)} {name}s"
+            )
+        if len(wrong := indices[(indices < 0) | (indices >= size)]):
+            raise InputError(f"the sparse matrix is corrupt: {name} {wrong[0]} is out of range for {H.shape}")
+    return entries
 
 
 def _from_dense(H: Any) -> tuple[Side, Side]:
     if np.ma.is_masked(H):
         raise InputError("H has masked entries; fill them first, for example with H.filled(0)")
-    try:
-        array = np.asarray(H)
-    except ValueError:
-        raise InputError("the rows of H must all have the same length") from None
+    array = as_array(H, "H")
     if array.ndim != 2:
         found = f"its shape is {array.shape}" if array.ndim else f"it is of type {type(H).__name__}"
         raise InputError(f"H must be a matrix with two dimensions, or a bipartite graph, but {found}")
@@ -71,7 +85,20 @@ def _from_dense(H: Any) -> tuple[Side, Side]:
     require_size(len(array), array.shape[1], int(np.count_nonzero(array)))
     rows, columns = np.nonzero(array)
     indptr = np.searchsorted(rows, np.arange(len(array) + 1))
-    return _from_entries(indptr, np.ascontiguousarray(columns), array[rows, columns], array.shape[1])
+    values = array[rows, columns]
+    sides = _from_entries(indptr, np.ascontiguousarray(columns), values, array.shape[1])
+    if not is_from("galois", "FieldArray", H):
+        _remark_on_values(values)
+    return sides
+
+
+def _remark_on_values(values: np.ndarray) -> None:
+    if len(others := values[values != 1]):
+        note(
+            f"H has entries other than 0 and 1, such as {others[0]:g}, and each was read as one edge. If they are "
+            "shifts, use TannerGraph.from_exponents; for lists of variables, from_supports; for parallel edges, "
+            "lift_protograph. H != 0 passes without this note"
+        )
 
 
 def _as_numbers(array: np.ndarray) -> np.ndarray:
@@ -101,28 +128,36 @@ def _from_entries(indptr: np.ndarray, columns: np.ndarray, values: np.ndarray, n
     return sides
 
 
-def _biadjacency(networkx: Any, graph: Any) -> sp.coo_array:
-    """Checks are the nodes with bipartite=0. Without that attribute, they are the smaller side of each component."""
-    simple = networkx.Graph(graph)
-    if graph.is_multigraph():
-        for first, second in simple.edges:
-            if graph.number_of_edges(first, second) > 1:
-                raise InputError(f"the graph has a repeated edge between {first!r} and {second!r}")
-    side = dict(simple.nodes(data="bipartite"))
-    if not all(value in (0, 1) for value in side.values()):
-        try:
-            side = networkx.bipartite.color(simple)
-        except networkx.NetworkXError:
-            raise InputError("the graph is not bipartite: it has a cycle of odd length") from None
-        for component in networkx.connected_components(simple):
-            if 2 * sum(side[node] for node in component) <= len(component):
-                side.update({node: 1 - side[node] for node in component})
-    checks, variables = ([node for node in simple if side[node] == which] for which in (0, 1))
-    require_size(len(checks), len(variables))
-    number = {node: index for nodes in (checks, variables) for index, node in enumerate(nodes)}
-    pairs = np.zeros((2, simple.number_of_edges()), np.int64)
-    for edge, (first, second) in enumerate(simple.edges):
-        if side[first] == side[second]:
-            raise InputError(f"the graph is not bipartite as labelled: {first!r} and {second!r} are on the same side")
-        pairs[int(side[first]), edge], pairs[int(side[second]), edge] = number[first], number[second]
-    return sp.coo_array((np.ones(pairs.shape[1], bool), tuple(pairs)), shape=(len(checks), len(variables)))
+def matrix_of_supports(rows: Any, n: int | None) -> sp.csr_array:
+    """The matrix whose rows have ones at these columns, numbered from 0."""
+    try:
+        supports = [
+            list(row)
+            for row in (rows if isinstance(rows, Iterable) and not hasattr(rows, "shape") else as_array(rows, "rows"))
+        ]
+    except TypeError:
+        raise InputError("rows must hold a list of variables for each check") from None
+    top = MAX_NODES if n is None else require_integer("n", n, 1)
+    starts = np.cumsum([0, *map(len, supports)])
+    try:
+        columns = np.array(list(itertools.chain.from_iterable(supports)))
+        is_plain = columns.ndim == 1 and columns.dtype.kind in "iu" and 0 <= columns.min() <= columns.max() < top
+    except ValueError:
+        is_plain = False
+    if not is_plain:
+        columns = np.array(
+            [
+                require_integer(f"rows[{check}][{place}]", variable, 0, top - 1)
+                for check, row in enumerate(supports)
+                for place, variable in enumerate(row)
+            ],
+            np.int64,
+        )
+    shape = (len(supports), int(columns.max(initial=-1)) + 1 if n is None else top)
+    require_size(*shape, len(columns))
+    matrix = sp.csr_array((np.ones(len(columns), bool), columns.astype(np.int64), starts), shape=shape, copy=True)
+    matrix.sum_duplicates()
+    if matrix.nnz < len(columns):
+        check = int((matrix.indptr != starts).argmax()) - 1
+        raise InputError(f"rows[{check}] lists a variable twice, which is a repeated edge")
+    return matrix

@@ -7,6 +7,11 @@ MAX_NODES = 20_000_000
 
 MAX_EDGES = 100_000_000
 
+MAX_BLOCKS = 10_000_000
+"""The entries of a base matrix."""
+
+MAX_SHIFT = 2**53
+
 
 def require_size(m: int, n: int, edges: int = 0) -> None:
     """Refuse an empty or oversized matrix, before anything is allocated for it."""

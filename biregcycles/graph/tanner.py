@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from biregcycles.graph.exponents import Circulants, circulants_of
-from biregcycles.graph.inputs import sides_of
+from biregcycles.graph.exponents import Circulants, as_entries, circulants_of
+from biregcycles.graph.inputs import matrix_of_supports, sides_of
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.quasicyclic import find_lift, read_circulants
 from biregcycles.graph.sides import Side
+from biregcycles.runtime.machine import require_memory
 
 GraphLike = Any
-"""A TannerGraph, a SciPy sparse matrix or array, a NumPy or galois array, nested lists or a networkx graph."""
+"""A TannerGraph, a SciPy sparse matrix, a dense array or table, nested lists, or a networkx or igraph graph."""
 
 
 class TannerGraph:
@@ -33,15 +34,25 @@ class TannerGraph:
         self._lift = None
 
     @classmethod
-    def from_exponents(cls, shifts: Any, lift: int) -> "TannerGraph":
+    def from_exponents(cls, shifts: Any, lift: int, scale_from: int | None = None) -> "TannerGraph":
         """Expand an exponent matrix. Shift s puts ones at (k, (k + s) % lift) of its block.
 
-        -1 is a zero block, and a list or tuple of shifts is their sum.
+        -1, None, NaN, infinity and a masked entry are zero blocks, and a list or tuple of shifts is their sum. Shifts
+        are taken modulo the lift, or scaled as floor(s lift / scale_from), as 802.16e does from 96.
 
         >>> TannerGraph.from_exponents([[0, (1, 2)], [-1, 4]], lift=5)
         TannerGraph(m=10, n=10, edges=20)
         """
-        return cls(circulants_of(shifts, lift).expand())
+        return cls(circulants_of(shifts, lift, scale_from).expand())
+
+    @classmethod
+    def from_supports(cls, rows: Any, n: int | None = None) -> "TannerGraph":
+        """From the variables of each check, numbered from 0. `n` defaults to one more than the largest.
+
+        >>> TannerGraph.from_supports([[0, 1], [1, 2, 3]])
+        TannerGraph(m=2, n=4, edges=5)
+        """
+        return cls(matrix_of_supports(rows, n))
 
     @property
     def sides(self) -> tuple[Side, Side]:
@@ -100,6 +111,13 @@ class TannerGraph:
     def circulants(self) -> Circulants:
         """The block, and the shift, of each circulant at `lift`."""
         return read_circulants(self._sides[0], self.n, self.lift)
+
+    @property
+    def shifts(self) -> list[list[Any]]:
+        """The exponent matrix at `lift`, as `from_exponents` and `ShiftTracker` take it."""
+        blocks = self.m * self.n // self.lift**2
+        require_memory(16 * blocks, f"the exponent matrix at lift {self.lift}", "use the sparse `matrix`")
+        return as_entries(self.circulants().table())
 
     @property
     def digest(self) -> str:

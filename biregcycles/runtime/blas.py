@@ -32,7 +32,9 @@ class _Limits:
 
     def _apply(self) -> None:
         for library, before in zip(_libraries(), self._before, strict=True):
-            library.set_num_threads(min([before, *self._wanted]))
+            # From 3.8 on, threadpoolctl heeds only the first thread that calls it. Here the lock keeps the order.
+            set_threads = getattr(library, "_real_set_num_threads", library.set_num_threads)
+            set_threads(min([before, *self._wanted]))
 
 
 _limits = _Limits()

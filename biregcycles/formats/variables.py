@@ -1,0 +1,83 @@
+"""The choice among the matrices of one file."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from biregcycles.formats.faults import MAX_VARIABLES, Fault, option
+from biregcycles.runtime.feedback import note
+
+_LISTED = 20
+
+
+class Variable(NamedTuple):
+    """An array that is read only if it is chosen."""
+
+    shape: tuple[int, ...]
+    load: Callable[[], Any]
+
+
+def pages(name: str, variable: Variable) -> Iterator[tuple[str, Variable]]:
+    """The variable itself, or the pages of one with three dimensions, named as MATLAB does."""
+    if len(variable.shape) != 3:
+        yield name, variable
+        return
+    for page in range(min(variable.shape[2], MAX_VARIABLES)):
+        yield f"{name}(:,:,{page + 1})", Variable(variable.shape[:2], lambda page=page: variable.load()[:, :, page])  # type: ignore[misc]
+
+
+def element_name(name: str, brackets: str, shape: tuple[int, ...], index: int) -> str:
+    """The name of an element of a cell or struct array, which are stored column by column."""
+    is_grid = len(shape) == 2 and min(shape) > 1
+    place = f"{index % shape[0] + 1},{index // shape[0] + 1}" if is_grid else index + 1
+    return f"{name}{brackets[0]}{place}{brackets[1]}"
+
+
+def choose_variable(shapes: Mapping[str, tuple[int, ...]], wanted: str | None, unread: Mapping[str, str] = {}) -> str:
+    """Among a file's arrays: the one asked for, else the one called H, else the only matrix.
+
+    A choice that is made for the user is told. `unread` says what each of the file's other variables is.
+    """
+    tables = {name: shape for name, shape in shapes.items() if len(shape) == 2}
+    matrices = [name for name, shape in tables.items() if min(shape) > 1]
+    vectors = [name for name, shape in tables.items() if max(shape) > 1]
+
+    def listing(names: list[str]) -> str:
+        shown = ", ".join(f"{name} ({tables[name][0]} x {tables[name][1]})" for name in names[:_LISTED])
+        return f"{shown} and {len(names) - _LISTED} more" if len(names) > _LISTED else shown or "none"
+
+    if wanted is not None:
+        named = [name for name in tables if name == wanted] or [name for name in tables if _key(name) == _key(wanted)]
+        if not named:
+            reason = f": it is {unread[wanted]}" if wanted in unread else ""
+            found = listing(matrices or vectors)
+            raise Fault(f"there is no numeric matrix called {wanted!r}{reason}; the file's matrices are: {found}")
+        return named[0]
+    outer = [name for name in matrices if not _is_nested(name)]
+    inner_h = [name for name in matrices if _is_nested(name) and re.search(r"(?:^|\.)[Hh](?:$|[{(\[])", name)]
+    if "H" in tables or "h" in matrices:
+        candidates = ["H" if "H" in tables else "h"]
+    else:
+        candidates = inner_h + outer or matrices or vectors
+    if not candidates:
+        others = "".join(f"; {name} is {what}" for name, what in list(unread.items())[:3])
+        raise Fault(f"the file holds no numeric matrix{others}")
+    if len(candidates) > 1:
+        raise Fault(
+            f"the file holds several matrices and none is called just H: {listing(matrices or vectors)}; "
+            f"choose with {option('variable')}"
+        )
+    chosen = candidates[0]
+    if rest := [name for name in matrices if name != chosen]:
+        note(f"took {chosen}; {option('variable')} chooses one of the others: {listing(rest)}")
+    elif chosen != "H" and (unread or _is_nested(chosen)):
+        note(f"took {chosen}, the only numeric matrix")
+    return chosen
+
+
+def _key(name: str) -> str:
+    return "".join(str(name).split())
+
+
+def _is_nested(name: str) -> bool:
+    return re.match(r"\w*(?:\.[A-Za-z]|[{(\[][\d:])", name) is not None
