@@ -32,3 +32,8 @@ def error_text(source: str, error: BaseException) -> str:
     """The message, beginning with the source. Errors that are not the package's own also give their kind."""
     text = str(error) if isinstance(error, BiregcyclesError) else f"{type(error).__name__}: {error}".rstrip(": ")
     return text if text.startswith((f"{source}:", f"{source},")) else f"{source}: {text}"
+
+
+def describe_rank(graph: "TannerGraph", rank: int | None) -> Record:
+    """The keys that follow from the rank over GF(2); none if that is not known."""
+    return {} if rank is None else {"rank": rank, "dimension": graph.n - rank, "rate": 1 - rank / graph.n}

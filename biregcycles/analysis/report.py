@@ -1,7 +1,7 @@
 """`analyze`: the counts and the spectra of one code."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from biregcycles.analysis.records import describe
 from biregcycles.counting import edgematrix, spectral
@@ -13,18 +13,20 @@ from biregcycles.render.wording import facts
 from biregcycles.runtime.feedback import describe_bytes, describe_seconds, note
 from biregcycles.runtime.machine import fits_in_memory
 from biregcycles.runtime.markup import counts_html
-from biregcycles.runtime.threads import limit_threads, thread_count
+from biregcycles.runtime.threads import BRIEF_SECONDS, limit_threads, thread_count
 from biregcycles.spectra.cache import CacheFolder
-from biregcycles.spectra.edge import edge_spectrum, edge_spectrum_from
-from biregcycles.spectra.gap import SpectralGap, gap_from, spectral_gap
+from biregcycles.spectra.edge import edge_spectrum, edge_spectrum_from, edge_spectrum_within
+from biregcycles.spectra.gap import SpectralGap, gap_from, gap_seconds, spectral_gap
 from biregcycles.spectra.singular import SingularValues
 from biregcycles.spectra.spectrum import Spectrum, adjacency_spectrum_from
 
 SPECTRUM_SECONDS = 60.0
-"""`analyze` leaves out, unless told otherwise, spectra that should take longer than this."""
+"""`analyze` leaves out, unless told otherwise, spectra or a gap that should take longer than this."""
+
+_PLOT_SECONDS = 3.0
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Report(CycleCounts):
     """The result of `analyze`: `girth`, `counts` and `method`, and what follows."""
 
@@ -35,6 +37,8 @@ class Report(CycleCounts):
     spectral_gap: SpectralGap | None = None
     cached: bool = False
     """Whether the spectrum came from the cache."""
+    solver: str | None = None
+    """What gave the spectrum: "gram", "svd", "lanczos" or "secular"."""
     integer_traces: tuple[int, ...] = ()
     """The lengths at which the spectral sum was taken in integers, as floating point could not pin the count."""
     verified: tuple[int, ...] = ()
@@ -46,6 +50,7 @@ class Report(CycleCounts):
         record |= {
             "spectral_gap": self.spectral_gap and self.spectral_gap.to_dict(),
             "cached": self.cached,
+            "solver": self.solver,
             "integer_traces": list(self.integer_traces),
             "verified": list(self.verified),
         }
@@ -54,8 +59,34 @@ class Report(CycleCounts):
             record["edge_spectrum"] = self.edge_spectrum and self.edge_spectrum.to_dict()
         return record
 
+    def plot(self, name: str = "", *, cache: CacheFolder = None) -> Any:
+        """A matplotlib Figure of the counts and the spectra, titled with a name or that of a file.
+
+        The spectrum of A_e of an irregular graph is found for it if that takes only a few seconds.
+        """
+        from biregcycles.render.plots import overview
+
+        edge = self.edge_spectrum
+        if edge is None and self.adjacency_spectrum is not None:
+            edge = edge_spectrum_within(self.graph, _PLOT_SECONDS, cache)
+        return overview({"source": name} | self.to_dict(), self.adjacency_spectrum, edge)
+
+    def __repr__(self) -> str:
+        facts = f"girth={self.girth}, counts={self.counts}, method={self.method!r}, solver={self.solver!r}"
+        return f"Report({self.graph}, {facts})"
+
     def _repr_html_(self) -> str:
         return counts_html(facts(self.to_dict()), self.counts)
+
+
+class Request(NamedTuple):
+    """The options of `analyze` that do not concern the solver."""
+
+    max_length: int | None = None
+    spectrum: bool | None = None
+    gap: bool | None = None
+    verify: bool = False
+    threads: int | None = None
 
 
 def analyze(
@@ -65,49 +96,79 @@ def analyze(
     *,
     solver: str = "auto",
     spectrum: bool | None = None,
+    gap: bool | None = None,
     verify: bool = False,
     threads: int | None = None,
 ) -> Report:
     """The girth, the exact counts to `max_length` (by default 2g - 2), the spectra and the spectral gap.
 
-    A bi-regular graph is counted from its spectrum, and any other by walks. Spectra that would take more than about a
-    minute, or more than the free memory, are left out with a warning; `spectrum=True` insists on them and False
-    skips them. `cache` is a folder for spectra. `verify` checks the counts below 2g against integer traces of A_e.
+    A bi-regular graph is counted from its spectrum, and any other by walks. Spectra or a gap that would take more than
+    about a minute, or more than the free memory, are left out with a warning; `spectrum` and `gap` insist if True and
+    skip if False. `cache` is a folder for spectra. `verify` checks the counts below 2g against integer traces of A_e.
 
     >>> report = analyze([[1, 1, 1], [1, 1, 1]])
     >>> report.counts, report.method
     ({4: 3, 6: 0}, 'spectral')
     """
     graph = as_graph(H)
-    return analyze_with(graph, SingularValues(graph, solver, cache), max_length, spectrum, verify, threads)
+    return analyze_with(
+        graph, SingularValues(graph, solver, cache), Request(max_length, spectrum, gap, verify, threads)
+    )
 
 
 def analyze_with(
-    graph: TannerGraph,
-    singular: SingularValues,
-    max_length: int | None,
-    spectrum: bool | None,
-    verify: bool,
-    threads: int | None,
+    graph: TannerGraph, singular: SingularValues, request: Request, counted: CycleCounts | None = None
 ) -> Report:
-    """`analyze`, for a caller that has looked at the cost of the dense solve first."""
-    max_length = check_length(graph, max_length)
-    found: dict[str, Any] = {}
-    with limit_threads(threads):
-        if spectrum or (spectrum is None and _is_affordable(singular)):
-            found["adjacency_spectrum"] = adjacency_spectrum_from(graph, singular)
-            found["edge_spectrum"] = edge_spectrum_from(graph, singular) if graph.is_biregular else None
-            found["spectral_gap"], found["cached"] = gap_from(graph, singular.values()), singular.cached
-        from_spectrum = _count_from_spectrum(graph, singular, max_length) if found.get("edge_spectrum") else None
-        result, found["integer_traces"] = from_spectrum or (count_cycles(graph, max_length), ())
-        if "spectral_gap" not in found:
-            try:
-                found["spectral_gap"] = spectral_gap(graph)
-            except NumericalError as error:
-                note(str(error))
-        if verify and result.girth is not None and result.counts:
-            found["verified"] = tuple(edgematrix.verify(graph, result.girth, result.counts))
-    return Report(result.girth, result.counts, result.method, graph=graph, **found)
+    """`analyze`, for a caller that has looked at the cost of the spectrum first, or has `counted` already."""
+    max_length = check_length(graph, request.max_length)
+    adjacency = edge = from_spectrum = None
+    verified: tuple[int, ...] = ()
+    with limit_threads(request.threads):
+        if _gets_spectra(singular, request.spectrum):
+            adjacency = adjacency_spectrum_from(graph, singular)
+            if graph.is_biregular:
+                edge = edge_spectrum_from(graph, singular)
+                from_spectrum = _count_from_spectrum(graph, singular, max_length)
+        if from_spectrum is not None:
+            result, integer_traces = from_spectrum
+        else:
+            result, integer_traces = counted or count_cycles(graph, max_length), ()
+        if counted is not None and counted.counts != result.counts:
+            raise NumericalError(f"the spectrum gives the counts {result.counts}, but walks give {counted.counts}")
+        gap = _find_gap(graph, None if adjacency is None else singular, request.gap)
+        if request.verify and result.girth is not None and result.counts:
+            verified = tuple(edgematrix.verify(graph, result.girth, result.counts))
+    return Report(
+        result.girth,
+        result.counts,
+        result.method,
+        graph=graph,
+        adjacency_spectrum=adjacency,
+        edge_spectrum=edge,
+        spectral_gap=gap,
+        cached=adjacency is not None and singular.cached,
+        solver=None if adjacency is None else singular.solver,
+        integer_traces=integer_traces,
+        verified=verified,
+    )
+
+
+def _find_gap(graph: TannerGraph, solved: SingularValues | None, wanted: bool | None) -> SpectralGap | None:
+    if wanted is not None and not wanted:
+        return None
+    if solved is not None:
+        return gap_from(graph, solved.values())
+    seconds = gap_seconds(graph)
+    if not wanted and seconds > max(SPECTRUM_SECONDS, BRIEF_SECONDS):
+        note(f"left out the gap: it would take {describe_seconds(seconds)}; --gap (gap=True in Python) forces it")
+        return None
+    try:
+        return spectral_gap(graph)
+    except NumericalError as error:
+        if wanted:
+            raise
+        note(str(error))
+        return None
 
 
 def _count_from_spectrum(
@@ -120,38 +181,47 @@ def _count_from_spectrum(
     longest = max_length or 2 * girth - 2
     if longest >= 2 * girth:
         return None
-    counts, unpinned = spectral.count_from(graph, singular.values(), girth, longest, thread_count(None))
+    counts, unpinned = spectral.count_from(graph, singular, girth, longest, thread_count(None))
     return CycleCounts(girth, counts, "spectral"), tuple(unpinned)
 
 
 def wants_spectra(singular: SingularValues, spectrum: bool | None) -> bool:
-    """What was asked for, or else whether the dense solve is brief enough."""
+    """What was asked for, or else whether the solve is brief enough."""
     return singular.seconds <= SPECTRUM_SECONDS if spectrum is None else spectrum
 
 
-def _is_affordable(singular: SingularValues) -> bool:
+def waiting_seconds(graph: TannerGraph, singular: SingularValues, request: Request) -> float:
+    """A rough time for what `analyze` does besides counting."""
+    if wants_spectra(singular, request.spectrum):
+        return singular.seconds
+    return 0.0 if request.gap is False else gap_seconds(graph)
+
+
+def _gets_spectra(singular: SingularValues, spectrum: bool | None) -> bool:
+    """Lanczos may refuse, so the cost is looked at again once it has had its turn."""
+    if spectrum is not None:
+        return spectrum
+    if wants_spectra(singular, None):
+        singular.try_sparse()
+    solve = "the solve" if singular.refusal is None else "eigenvalues repeat too often for Lanczos, and the dense solve"
     if not wants_spectra(singular, None):
         reason = f"would take {describe_seconds(singular.seconds)}; --spectrum (spectrum=True in Python) forces it"
     elif not fits_in_memory(singular.memory):
         reason = f"needs {describe_bytes(singular.memory)} of memory, which is not free"
     else:
         return True
-    note(f"counted without the spectra: the dense solve {reason}")
+    note(f"counted without the spectra: {solve} {reason}")
     return False
 
 
 def both_spectra(
-    graph: TannerGraph, solver: str, cache: CacheFolder, with_edge: bool
-) -> tuple[dict[str, Spectrum], SpectralGap, bool]:
-    """The "adjacency" and "edge" spectra from one solve, the gap, and whether the cache had them.
-
-    The spectrum of A_e of an irregular graph that is too large is left out with a note.
-    """
-    singular = SingularValues(graph, solver, cache)
+    graph: TannerGraph, singular: SingularValues, cache: CacheFolder, with_edge: bool
+) -> dict[str, Spectrum]:
+    """The "adjacency" and "edge" spectra. That of A_e is left out with a note for too large an irregular graph."""
     spectra = {"adjacency": adjacency_spectrum_from(graph, singular)}
     if with_edge:
         try:
             spectra["edge"] = edge_spectrum_from(graph, singular) if graph.is_biregular else edge_spectrum(graph, cache)
         except TooLargeError as error:
             note(str(error))
-    return spectra, gap_from(graph, singular.values()), singular.cached
+    return spectra

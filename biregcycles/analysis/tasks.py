@@ -18,6 +18,7 @@ from biregcycles.render.wording import Record, facts
 from biregcycles.runtime.atomic import PathLike
 from biregcycles.runtime.feedback import listen
 from biregcycles.runtime.markup import counts_html
+from biregcycles.spectra import SOLVERS
 
 if TYPE_CHECKING:
     from biregcycles.counting.methods import CycleCounts
@@ -35,11 +36,15 @@ class Settings:
     length: int | None = None
     variable: str | None = None
     transpose: bool | None = None
+    scale_from: int | None = None
+    gap: bool | None = None
+    solver: str = "auto"
 
     def __post_init__(self) -> None:
+        require_choice("solver", self.solver, SOLVERS)
         if self.format is not None:
             require_choice("format", self.format, READ_FORMATS)
-        for name, least in (("max_length", 2), ("lift", 1), ("length", 1)):
+        for name, least in (("max_length", 2), ("lift", 1), ("length", 1), ("scale_from", 1)):
             if getattr(self, name) is not None:
                 require_integer(name, getattr(self, name), least)
 
@@ -122,21 +127,35 @@ def run(task: Task) -> Outcome | Postponed:
 
 
 def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
-    from biregcycles.analysis.report import analyze_with, wants_spectra
+    from biregcycles.analysis.report import Request, analyze_with, wants_spectra
     from biregcycles.counting.methods import count_cycles
     from biregcycles.formats.reading import load
+    from biregcycles.runtime.threads import limit_threads
     from biregcycles.spectra.singular import SingularValues
 
     graph, settings = task.content, task.settings
     if isinstance(graph, bytes):
         stream: Any = io.BytesIO(graph)
         stream.name = task.source
-        graph = load(stream, settings.format, settings.lift, settings.length, settings.variable, settings.transpose)
+        graph = load(
+            stream,
+            settings.format,
+            settings.lift,
+            settings.length,
+            settings.variable,
+            settings.transpose,
+            settings.scale_from,
+        )
     if settings.counts_only:
         result = count_cycles(graph, settings.max_length, threads=task.threads)
         return result, describe(graph) | result.to_dict()
-    singular = SingularValues(graph, cache=task.cache)
-    if singular.memory > task.memory and wants_spectra(singular, settings.spectrum):
+    singular = SingularValues(graph, settings.solver, task.cache)
+    if wants_spectra(singular, settings.spectrum) and singular.memory <= task.memory:
+        with limit_threads(task.threads):
+            singular.try_sparse()  # if that refuses, a dense solve takes its place
+    if wants_spectra(singular, settings.spectrum) and singular.memory > task.memory:
         return Postponed(singular.memory)
-    report = analyze_with(graph, singular, settings.max_length, settings.spectrum, False, task.threads)
+    report = analyze_with(
+        graph, singular, Request(settings.max_length, settings.spectrum, settings.gap, threads=task.threads)
+    )
     return report, report.to_dict()

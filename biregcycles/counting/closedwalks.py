@@ -11,7 +11,10 @@ from biregcycles.counting.rounding import pin
 from biregcycles.counting.traces import power_traces
 from biregcycles.graph.components import components
 from biregcycles.graph.tanner import TannerGraph
-from biregcycles.spectra.singular import SingularValues, squared_error
+from biregcycles.spectra.singular import SingularValues
+
+_MOST_BITS = 500
+"""Far from the overflow of a float, and far past where a sum could be pinned."""
 
 
 def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
@@ -30,13 +33,13 @@ def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict
 
 def _closed_walks(graph: TannerGraph, girth: int, max_length: int) -> dict[int, int]:
     """tr(A^k) = 2 sum of mu^(k/2): from the spectrum where the error bound pins it, otherwise from integer traces."""
-    singular_values, parts = SingularValues(graph).values(), components(graph)[0]
-    squares, error = singular_values[parts:] ** 2, squared_error(singular_values)
+    singular, parts = SingularValues(graph), components(graph)[0]
+    squares, error = singular.values()[parts:] ** 2, singular.squared_error
     largest = graph.edges // graph.n * (graph.edges // graph.m)
     closed = {}
     for j in range(girth // 2, max_length // 2 + 1):
         total = None
-        if j * math.log2(largest) < 500:
+        if j * math.log2(largest) < _MOST_BITS:
             bound = 2 * error * j * float(((squares + error) ** (j - 1)).sum())
             total = pin(math.fsum(squares**j), bound, parts * largest**j, 1)
         if total is None:

@@ -14,22 +14,22 @@ from biregcycles.counting import walks
 from biregcycles.counting.rounding import pin
 from biregcycles.graph.components import components
 from biregcycles.graph.tanner import TannerGraph
-from biregcycles.spectra.singular import SingularValues, squared_error
+from biregcycles.spectra.singular import SingularValues
 
 
 def count(graph: TannerGraph, girth: int, max_length: int, threads: int) -> dict[int, int]:
     """The number of cycles of each even length from the girth to `max_length`, in a bi-regular graph."""
-    return count_from(graph, SingularValues(graph).values(), girth, max_length, threads)[0]
+    return count_from(graph, SingularValues(graph), girth, max_length, threads)[0]
 
 
 def count_from(
-    graph: TannerGraph, singular_values: np.ndarray, girth: int, max_length: int, threads: int
+    graph: TannerGraph, singular: SingularValues, girth: int, max_length: int, threads: int
 ) -> tuple[dict[int, int], list[int]]:
     """The counts, and the lengths for which floating point could not pin the count.
 
     For those, the sum of p_j(mu) is taken as the integer trace of p_j(H H^T), which is what `walks` computes.
     """
-    counts = _pinned_counts(graph.wide(), singular_values, girth, max_length)
+    counts = _pinned_counts(graph.wide(), singular, girth, max_length)
     unpinned = [length for length in range(girth, max_length + 1, 2) if length not in counts]
     if unpinned:
         exact = walks.count(graph, girth, max_length, threads)
@@ -37,7 +37,7 @@ def count_from(
     return counts, unpinned
 
 
-def _pinned_counts(graph: TannerGraph, singular_values: np.ndarray, girth: int, max_length: int) -> dict[int, int]:
+def _pinned_counts(graph: TannerGraph, singular: SingularValues, girth: int, max_length: int) -> dict[int, int]:
     """The counts up to the first length at which the error bound no longer leaves a single integer.
 
     The largest mu is dv dc, once a component, and is taken in integers. For the others, |p_j'| <= j^2 rho^(j-1), where
@@ -46,8 +46,8 @@ def _pinned_counts(graph: TannerGraph, singular_values: np.ndarray, girth: int, 
     m, n, edges = graph.m, graph.n, graph.edges
     q1, q2 = edges // n - 1, edges // m - 1
     parts = components(graph)[0]
-    error = squared_error(singular_values)
-    s = singular_values[parts:] ** 2 - q1 - q2
+    error = singular.squared_error
+    s = singular.values()[parts:] ** 2 - q1 - q2
     widest = np.abs(s) + error
     rho = np.maximum((widest + np.sqrt(np.maximum(widest**2 - 4 * q1 * q2, 0))) / 2, math.sqrt(q1 * q2))
     before, current, growth = np.full_like(s, 2), s, np.ones_like(s)

@@ -7,7 +7,7 @@ import numpy as np
 
 from biregcycles.counting.methods import check_length
 from biregcycles.graph.girth import core_degrees
-from biregcycles.graph.sides import AHEAD, Side
+from biregcycles.graph.sides import Side, common_degree
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph, from_edges
 from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.jit import helper, kernel
@@ -16,6 +16,7 @@ from biregcycles.runtime.threads import share, thread_count
 from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
 
 _ROOTS_A_UNIT = 16
+_FETCHED = 64
 _SECONDS_AN_EDGE = 2e-9
 _WORD_SHIFT, _WORD_MASK = 6, 63
 
@@ -76,20 +77,33 @@ def _is_in(queue: np.ndarray, first: int, last: int, node: int) -> bool:
 
 
 @helper
+def _fetch_lists(side: Side, degree: int, queue: np.ndarray, first: int, last: int) -> int:
+    """Ask for the lists of many nodes at once, so that their cache misses overlap. Returns `last`."""
+    for place in range(first, last):
+        edge = at(queue, place) * degree if degree else at(side.starts, at(queue, place))
+        prefetch(side.neighbours, edge)
+        prefetch(side.neighbours, edge + max(degree - 1, 0))
+    return last
+
+
+@helper
 def _grow_level(
-    side: Side, seen: np.ndarray, scratch: _Scratch, level: tuple[int, int], branches: int
+    side: Side, degree: int, seen: np.ndarray, scratch: _Scratch, level: tuple[int, int], branches: int
 ) -> tuple[int, bool]:
-    """Queue the next level after the `level` given. Returns its end, and whether two branches met in it."""
+    """Queue the next level after the `level` given. Returns its end, and whether two branches met in it.
+
+    `degree` is that of every node of the side, or 0.
+    """
     (starts, neighbours), queue, (place, end) = side, scratch.queue, level
-    tail = end
+    tail, ahead = end, place
     for branch in range(branches):
         own = tail
         while place < scratch.ends[branch]:
-            prefetch(starts, at(queue, min(place + 2 * AHEAD, end - 1)))
-            prefetch(neighbours, at(starts, at(queue, min(place + AHEAD, end - 1))))
+            if place == ahead < end:
+                ahead = _fetch_lists(side, degree, queue, place, min(place + _FETCHED, end))
             node, back = at(queue, place), at(scratch.parent, place)
             place += 1
-            edge, stop = at(starts, node), at(starts, node + 1)
+            edge, stop = (node * degree, (node + 1) * degree) if degree else (at(starts, node), at(starts, node + 1))
             while edge < stop:
                 other = at(neighbours, edge)
                 edge += 1
@@ -115,7 +129,11 @@ def _search(
     cycle that the root hangs on to. `limits` has the lift, and half the longest length that is wanted.
     """
     (lift, depth), variables, queue = limits, sides[1], scratch.queue
-    while (unit := take(tickets)) != NO_UNIT:
+    degrees = (common_degree(sides[0].starts), common_degree(sides[1].starts))
+    while True:
+        unit = take(tickets)
+        if unit == NO_UNIT:
+            break
         for orbit in range(unit * _ROOTS_A_UNIT, min((unit + 1) * _ROOTS_A_UNIT, len(lengths))):
             root = orbit * lift
             first, branches = at(variables.starts, root), at(variables.starts, root + 1) - at(variables.starts, root)
@@ -132,7 +150,9 @@ def _search(
                 if alive < 2:
                     break
                 side = sides[1] if level & 1 else sides[0]
-                end, met = _grow_level(side, scratch.seen[1 - (level & 1)], scratch, (head, tail), branches)
+                end, met = _grow_level(
+                    side, degrees[level & 1], scratch.seen[1 - (level & 1)], scratch, (head, tail), branches
+                )
                 head, tail = tail, end
                 if met:
                     lengths[orbit] = 2 * level

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from biregcycles.errors import InputError
-from biregcycles.runtime.jit import kernel
+from biregcycles.runtime.jit import helper, kernel
 from biregcycles.runtime.scalars import at, prefetch, put
 from biregcycles.runtime.vectors import CHUNK
 
@@ -45,6 +45,15 @@ class Side(NamedTuple):
     def tails(self) -> np.ndarray:
         """For each edge in this side's order, its node on this side."""
         return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees)
+
+
+@helper
+def common_degree(starts: np.ndarray) -> int:
+    """The degree that every node has, or 0."""
+    differences = np.uint32(0)
+    for node in range(len(starts) - 1):
+        differences |= np.uint32(at(starts, node + 1) - at(starts, node) - at(starts, 1))
+    return 0 if differences else at(starts, 1)
 
 
 def link_sides(indptr: np.ndarray, indices: np.ndarray, n: int) -> tuple[Side, Side] | None:

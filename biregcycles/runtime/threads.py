@@ -6,14 +6,12 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
-import numpy as np
-
 from biregcycles.errors import NumericalError, require_integer
 from biregcycles.runtime.blas import limit_blas
 from biregcycles.runtime.crew import Job
 from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.machine import cores
-from biregcycles.runtime.tickets import FIRST_SEAT, LINE, NEXT, STOP, UNITS, Tickets
+from biregcycles.runtime.tickets import FIRST_SEAT, LINE, NEXT, STOP, Tickets, new_board
 
 T = TypeVar("T")
 
@@ -59,8 +57,7 @@ def share(work: Callable[[Tickets], T], units: int, threads: int, activity: Acti
     caller's thread joins in brief work and only watches over long work, as `activity.seconds` on one thread tells.
     """
     threads = max(1, min(threads, units, _MOST_THREADS, int(min(activity.seconds, 1.0) / SHARE_SECONDS)))
-    board = np.zeros(FIRST_SEAT + threads * LINE, np.int64)
-    board[UNITS] = units
+    board = new_board(units, threads)
 
     def sit(seat: int) -> tuple[T, int]:
         try:

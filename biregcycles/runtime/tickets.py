@@ -47,3 +47,14 @@ def is_stopped(tickets: Tickets) -> bool:
 def take_unit(tickets: Tickets) -> int:
     """`take`, for work that loops in Python."""
     return take(tickets)
+
+
+def new_board(units: int, threads: int) -> np.ndarray:
+    board = np.zeros(FIRST_SEAT + threads * LINE, np.int64)
+    board[UNITS] = units
+    return board
+
+
+def tickets_for_one(units: int) -> Tickets:
+    """For a kernel that the caller runs alone."""
+    return Tickets(new_board(units, 1), FIRST_SEAT)

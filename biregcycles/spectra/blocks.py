@@ -13,6 +13,7 @@ from biregcycles.graph.tanner import TannerGraph
 
 _STACK_ENTRIES = 2**22
 _STACK_FROM = 16
+_TOO_BRIEF_TO_COMPARE = 0.01
 
 
 class Blocks(NamedTuple):
@@ -36,16 +37,26 @@ def whole(graph: TannerGraph) -> list[Blocks]:
     return [Blocks(1, graph.shape, False, lambda: graph.with_values(np.ones(graph.edges)))]
 
 
+def _phases(circulants: Circulants, frequency: Any, is_complex: bool) -> np.ndarray:
+    entries = np.exp(2j * np.pi / circulants.lift * (frequency * circulants.shifts % circulants.lift))
+    return entries if is_complex else np.rint(entries.real)
+
+
+def fourier_block(circulants: Circulants, frequency: int) -> sp.csr_array:
+    """One block of `fourier_blocks`, sparse."""
+    entries = _phases(circulants, frequency, is_complex=2 * frequency % circulants.lift != 0)
+    return sp.csr_array((entries, (circulants.rows, circulants.columns)), shape=circulants.shape)
+
+
 def fourier_blocks(circulants: Circulants) -> list[Blocks]:
     """Block k has exp(2 pi i k s / Z) for each circulant of shift s. Blocks k and Z - k are conjugates."""
     lift, stack = circulants.lift, _stack_size(circulants.shape)
     real, paired = np.array([0] if lift % 2 else [0, lift // 2]), np.arange(1, (lift + 1) // 2)
 
     def build(frequencies: np.ndarray, is_complex: bool) -> Any:
-        entries = np.exp(2j * np.pi / lift * (frequencies[:, None] * circulants.shifts % lift))
-        entries = entries if is_complex else np.rint(entries.real)
         if not stack:
-            return sp.csr_array((entries[0], (circulants.rows, circulants.columns)), shape=circulants.shape)
+            return fourier_block(circulants, int(frequencies[0]))
+        entries = _phases(circulants, frequencies[:, None], is_complex)
         dense = np.zeros((len(frequencies), *circulants.shape), entries.dtype)
         np.add.at(dense, (np.arange(len(dense))[:, None], circulants.rows, circulants.columns), entries)
         return dense
@@ -95,7 +106,7 @@ def cheapest_split(graph: TannerGraph, seconds: Callable[[Blocks], float]) -> li
         return sum(map(seconds, split))
 
     split = fourier_blocks(graph.circulants()) if graph.lift > 1 else whole(graph)
-    return split if total(split) < 0.01 else min(split, component_blocks(graph), key=total)
+    return split if total(split) < _TOO_BRIEF_TO_COMPARE else min(split, component_blocks(graph), key=total)
 
 
 def _pieces(array: np.ndarray, size: int) -> Iterator[np.ndarray]:

@@ -4,45 +4,64 @@ The eigenvalues of A_e come in pairs +-sqrt(xi), so both routes find the |E| val
 """
 
 import functools
+import math
 
 import numpy as np
 import scipy.sparse as sp
 
-from biregcycles.errors import TooLargeError
+from biregcycles.errors import TooLargeError, require_choice
 from biregcycles.graph.girth import core_degrees
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
-from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.feedback import Activity, describe_seconds, note
 from biregcycles.runtime.machine import require_memory
-from biregcycles.runtime.threads import watch
+from biregcycles.runtime.threads import limit_threads, watch
+from biregcycles.spectra import SOLVERS
 from biregcycles.spectra import cache as spectrum_cache
 from biregcycles.spectra.blocks import Blocks, fourier_blocks, whole
 from biregcycles.spectra.cache import CacheFolder
 from biregcycles.spectra.lapack import COMPLEX_COST, general_solve_seconds
 from biregcycles.spectra.singular import SingularValues
-from biregcycles.spectra.spectrum import Spectrum, group_positive, relative_noise
+from biregcycles.spectra.spectrum import Spectrum, group_positive
 
 MAX_IRREGULAR_NODES = 6000
 """The most nodes, after leaves are removed and divided by the lift, of an irregular graph."""
 
 _IRREGULAR_DECIMALS = 9
+_THREADED_FROM = 300
+"""On smaller matrices, the threads of LAPACK only get in each other's way."""
 
 
-def edge_spectrum(H: GraphLike, cache: CacheFolder = None, *, structure: bool = True) -> Spectrum:
+def edge_spectrum(H: GraphLike, cache: CacheFolder = None, *, structure: bool = True, solver: str = "auto") -> Spectrum:
     """The 2|E| complex eigenvalues of the directed edge matrix A_e, without building it.
 
-    A bi-regular graph needs only the adjacency spectrum. An irregular one needs a non-symmetric solve, and may have
-    up to 6000 nodes for each unit of its lift. `structure=False` does not look for circulants or components.
+    A bi-regular graph needs only the adjacency spectrum, by `solver`. An irregular one needs a non-symmetric solve,
+    and may have up to 6000 nodes for each unit of its lift.
+    `structure=False` does not look for circulants or components.
 
     >>> spectrum = edge_spectrum([[1, 1], [1, 1]])
     >>> spectrum.values.tolist(), spectrum.multiplicities.tolist()
     ([(1+0j), 1j, -1j, (-1+0j)], [2, 2, 2, 2])
     """
     graph = as_graph(H).wide()
+    require_choice("solver", solver, SOLVERS)
     if graph.is_biregular:
-        return edge_spectrum_from(graph, SingularValues(graph, "auto", cache, structure))
+        return edge_spectrum_from(graph, SingularValues(graph, solver, cache, structure))
+    return _irregular_spectrum(graph, cache, structure, math.inf)
+
+
+def edge_spectrum_within(graph: TannerGraph, seconds: float, cache: CacheFolder) -> Spectrum | None:
+    """That of an irregular graph if it is cached or should take no longer than this; otherwise None, with a note."""
+    try:
+        return _irregular_spectrum(graph.wide(), cache, True, seconds)
+    except TooLargeError as error:
+        note(str(error))
+        return None
+
+
+def _irregular_spectrum(graph: TannerGraph, cache: CacheFolder, structure: bool, most_seconds: float) -> Spectrum:
     squares = spectrum_cache.read(cache, graph, "ihara")
     if squares is None:
-        squares = _ihara_bass_squares(graph, structure)
+        squares = _ihara_bass_squares(graph, structure, most_seconds)
         spectrum_cache.write(cache, graph, "ihara", squares)
     rounded = squares.round(_IRREGULAR_DECIMALS)
     _, firsts, counts = np.unique(rounded, return_index=True, return_counts=True)
@@ -67,7 +86,7 @@ def edge_spectrum_from(graph: TannerGraph, singular: SingularValues) -> Spectrum
     whole_counts = [edges - m - n + parts, parts, n - m + nullity, nullity]
     s = values[1:] ** 2 - q1 - q2
     discriminant = s * s - 4 * q1 * q2
-    discriminant[np.abs(discriminant) <= 4 * np.abs(s) * relative_noise(singular) * values[0] ** 2] = 0
+    discriminant[np.abs(discriminant) <= 4 * np.abs(s) * singular.relative_noise * values[0] ** 2] = 0
     root = np.sqrt(discriminant.astype(complex))
     squares = np.concatenate((whole_values, (s + root) / 2, (s - root) / 2))
     return _roots_of(squares, np.concatenate((whole_counts, counts[1:], counts[1:])))
@@ -80,7 +99,7 @@ def _roots_of(squares: np.ndarray, counts: np.ndarray) -> Spectrum:
     return Spectrum(values[totals > 0][::-1] + 0, totals[totals > 0][::-1])
 
 
-def _ihara_bass_squares(graph: TannerGraph, structure: bool) -> np.ndarray:
+def _ihara_bass_squares(graph: TannerGraph, structure: bool, most_seconds: float) -> np.ndarray:
     """All |E| values xi of any bipartite graph.
 
     The square of the 2|V| Ihara-Bass matrix [[A, -Q], [I, 0]] falls into two halves with one spectrum, so a matrix of
@@ -114,9 +133,13 @@ def _ihara_bass_squares(graph: TannerGraph, structure: bool) -> np.ndarray:
     costs = [
         general_solve_seconds(order) * blocks.number * (COMPLEX_COST if blocks.is_complex else 1) for blocks in split
     ]
+    if sum(costs) > most_seconds:
+        wait = describe_seconds(sum(costs))
+        raise TooLargeError(f"left out the spectrum of A_e, which would take {wait}; `biregcycles spectrum` caches it")
     for blocks, activity in zip(
         split, Activity("solving for the spectrum of A_e", sum(costs)).stages(costs), strict=True
     ):
-        values = watch(functools.partial(solve, blocks), activity).ravel()
+        with limit_threads(1 if order < _THREADED_FROM else None):
+            values = watch(functools.partial(solve, blocks), activity).ravel()
         found += [values, values.conj()] if blocks.is_complex else [values]
     return np.concatenate(found).astype(complex)

@@ -1,129 +1,176 @@
 """The singular values of H, which are the non-negative eigenvalues of the adjacency matrix."""
 
 import functools
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
-from biregcycles.errors import require_choice
+from biregcycles.errors import NumericalError, require_choice
+from biregcycles.graph.accumulator import close_ring
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.machine import require_memory
-from biregcycles.runtime.threads import watch
-from biregcycles.spectra import SOLVERS
+from biregcycles.runtime.threads import limit_threads, watch
+from biregcycles.spectra import SOLVERS, direct, moments, secular
 from biregcycles.spectra import cache as spectrum_cache
-from biregcycles.spectra.blocks import Blocks, cheapest_split, whole
+from biregcycles.spectra.blocks import Blocks, cheapest_split, component_blocks, whole
 from biregcycles.spectra.cache import CacheFolder
-from biregcycles.spectra.lapack import IN_PLACE_FROM, eigenvalues_in_place, solve_seconds
+from biregcycles.spectra.lanczos import whole as lanczos
 
-_GRAM_ENTRIES_A_STEP = 2**20
+DENSE_SECONDS = 5.0
+"""Up to this time, "auto" takes the dense solve, which cannot fail."""
+
+_CACHED_SOLVERS = {"auto": ("gram", "svd", "lanczos", "secular"), "lanczos": ("lanczos", "secular")}
+_LABEL = "solving for the spectrum"
+_EPSILON = float(np.finfo(float).eps)
+
+
+@dataclass
+class _Sparse:
+    """A solve that needs no dense matrix, and may refuse."""
+
+    solver: str
+    seconds: float
+    squares: Callable[[Activity], np.ndarray]
+    otherwise: list[Blocks]
+
+
+@dataclass
+class _Plan:
+    sparse: list[_Sparse]
+    dense: list[Blocks]
 
 
 class SingularValues:
     """The min(m, n) singular values of a graph's matrix, descending: what they would cost, and the values.
 
-    "gram" takes the eigenvalues of the Gram matrix of the smaller side. That is several times faster than "svd", but
-    blurs singular values below about 1e-6.
+    All solvers but "svd" find the eigenvalues of H H^T on the smaller side, which blurs singular values near zero.
     """
 
     def __init__(
         self, graph: TannerGraph, solver: str = "auto", cache: CacheFolder = None, structure: bool = True
     ) -> None:
         require_choice("solver", solver, SOLVERS)
-        self._graph, self._cache, self._structure = graph.wide(), cache, structure
-        self.solver = "gram" if solver == "auto" else solver
-        self._values = spectrum_cache.read(cache, self._graph, self.solver)
+        self._graph, self._cache, self._structure, self._asked = graph.wide(), cache, structure, solver
+        self._dense_solver = "svd" if solver == "svd" else "gram"
+        self.solver = self._dense_solver
+        """Once there are values, the least accurate solver that gave any: "svd", "gram", "secular" or "lanczos"."""
+        self.refusal: NumericalError | None = None
+        """Why "auto" had to turn from Lanczos to the dense solve."""
+        self._found = [np.zeros(0)]
+        self._values: np.ndarray | None = None
+        for name in _CACHED_SOLVERS.get(solver, (solver,)):
+            self._values = spectrum_cache.read(cache, self._graph, name)
+            if self._values is not None:
+                self.solver = name
+                break
         self.cached = self._values is not None
 
+    def _dense_seconds(self, blocks: Blocks) -> float:
+        return direct.seconds(blocks, self._dense_solver)
+
     @functools.cached_property
-    def _split(self) -> list[Blocks]:
-        return cheapest_split(self._graph, self._seconds) if self._structure else whole(self._graph)
+    def _plan(self) -> _Plan:
+        """What is still to be done."""
+        graph = self._graph
+        if self.cached:
+            return _Plan([], [])
+        split = cheapest_split(graph, self._dense_seconds) if self._structure else whole(graph)
+        dense = _Plan([], split)
+        if self._asked in ("gram", "svd") or (self._asked == "auto" and self._seconds_of(dense) <= DENSE_SECONDS):
+            return dense
+        if self._structure and graph.lift > 2:  # conjugate blocks repeat nearly every eigenvalue
+            return dense
+        plans = [self._by_components()] + ([dense] if self._asked == "auto" else [])
+        if self._structure and (closed := close_ring(graph)) is not None:
+            solve = functools.partial(secular.eigenvalues, graph, closed)
+            plans.append(_Plan([_Sparse("secular", secular.seconds(closed), solve, split)], []))
+        return min(plans, key=self._seconds_of)
 
-    def _seconds(self, blocks: Blocks) -> float:
-        order, other = sorted(blocks.shape)
-        slower = 1 + 3 * other / order if self.solver == "svd" else 1
-        return blocks.number * solve_seconds(order, blocks.is_complex) * slower
+    def _by_components(self) -> _Plan:
+        """Lanczos for each component that is not one of many small ones, unless "auto" finds the dense solve faster."""
+        plan = _Plan([], [])
+        for blocks in component_blocks(self._graph) if self._structure else whole(self._graph):
+            if blocks.number == 1:
+                matrix = blocks.build()
+                part = TannerGraph(matrix if sp.issparse(matrix) else matrix[0]).wide()
+                seconds = lanczos.seconds(part)
+                if part.edges and (self._asked == "lanczos" or seconds < self._dense_seconds(blocks)):
+                    plan.sparse.append(
+                        _Sparse("lanczos", seconds, functools.partial(lanczos.eigenvalues, part), [blocks])
+                    )
+                    continue
+            plan.dense.append(blocks)
+        return plan
 
-    def _bytes(self, blocks: Blocks) -> int:
-        order, other = sorted(blocks.shape)
-        entries = 2 * order * other if self.solver == "svd" else order * order * (1 + (order < IN_PLACE_FROM))
-        return blocks.number * (entries + 500 * order) * (16 if blocks.is_complex else 8)
+    def _seconds_of(self, plan: _Plan) -> float:
+        return sum(solve.seconds for solve in plan.sparse) + sum(map(self._dense_seconds, plan.dense))
 
     @property
     def seconds(self) -> float:
         """A rough time for what is still to be computed."""
-        return 0.0 if self._values is not None else sum(map(self._seconds, self._split))
+        return self._seconds_of(self._plan)
 
     @property
     def memory(self) -> int:
         """The bytes that the largest dense solve still to be done takes."""
-        return 0 if self._values is not None else max(map(self._bytes, self._split), default=0)
+        return max((direct.memory(blocks, self._dense_solver) for blocks in self._plan.dense), default=0)
+
+    def try_sparse(self) -> None:
+        """Do the solves that need no dense matrix. Those that refuse are then part of `seconds` and `memory`."""
+        plan = self._plan
+        for activity in Activity(_LABEL, self.seconds).stages([solve.seconds for solve in plan.sparse]):
+            solve = plan.sparse[0]
+            try:
+                self._found.append(np.sqrt(solve.squares(activity)))
+                self.solver = solve.solver
+            except NumericalError as error:
+                if self._asked != "auto":
+                    raise
+                self.refusal = error
+                plan.dense += solve.otherwise
+            del plan.sparse[0]
 
     def values(self) -> np.ndarray:
         if self._values is None:
-            self._values = self._compute()
+            with limit_threads(None):
+                self.try_sparse()
+                self._solve_dense()
+            values = np.sort(np.concatenate(self._found))[::-1]
+            self._values = np.concatenate((values, np.zeros(self._graph.m - len(values))))
             spectrum_cache.write(self._cache, self._graph, self.solver, self._values)
         return self._values
 
-    def _compute(self) -> np.ndarray:
-        graph = self._graph
-        require_memory(
-            self.memory,
-            f"the dense solve for the spectrum of this {graph.m} x {graph.n} matrix",
-            "`biregcycles count` and count_cycles(H) give the counts without it"
-            + (', and solver="gram" needs less' if self.solver == "svd" else ""),
-        )
-        solve = _by_svd if self.solver == "svd" else _by_gram
-        label = "solving for the spectrum"
-        activity = Activity(label, self.seconds)
-        found = [np.zeros(0)]
-        for done, blocks in enumerate(self._split):
-            if done:
-                activity.report(done / len(self._split))
-            values = watch(functools.partial(solve, blocks), Activity(label, self._seconds(blocks))).ravel()
-            found += [values] * (1 + blocks.is_complex)
-        values = np.sort(np.concatenate(found))[::-1]
-        return np.concatenate((values, np.zeros(graph.m - len(values))))
+    def _solve_dense(self) -> None:
+        way_out = "`biregcycles count` and count_cycles(H) give the counts without it"
+        if self._asked == "svd":
+            way_out += ', and solver="gram" needs less'
+        elif self.refusal is None and self._asked != "lanczos":
+            way_out += ', and solver="lanczos" needs far less'
+        purpose = f"the dense solve for the spectrum of this {self._graph.m} x {self._graph.n} matrix"
+        require_memory(self.memory, purpose, way_out)
+        dense = self._plan.dense
+        for activity in Activity(_LABEL, self.seconds).stages(list(map(self._dense_seconds, dense))):
+            self._found.append(watch(functools.partial(direct.singular_values, dense[0], self._dense_solver), activity))
+            del dense[0]
 
+    @property
+    def squared_error(self) -> float:
+        """A bound on the error of each squared value.
 
-def squared_error(singular_values: np.ndarray) -> float:
-    """A bound on the error of each squared singular value.
+        LAPACK's symmetric solvers are backward stable, with an error of p(m) eps |H H^T| for a slowly growing p. This
+        takes p(m) = m + 32, far above what is seen in practice.
+        """
+        values = self.values()
+        relative = (len(values) + 32) * _EPSILON
+        if self.solver in ("lanczos", "secular"):
+            relative += moments.RELATIVE_ERROR
+        return relative * float(values[0]) ** 2
 
-    LAPACK's symmetric solvers are backward stable, with an error of p(m) eps |H H^T| for a slowly growing p. This
-    takes p(m) = m + 32, far above what is seen in practice.
-    """
-    return (len(singular_values) + 32) * float(np.finfo(float).eps) * float(singular_values[0]) ** 2
-
-
-def _by_svd(blocks: Blocks) -> np.ndarray:
-    matrix = blocks.build()
-    return np.linalg.svd(matrix.toarray() if sp.issparse(matrix) else matrix, compute_uv=False)
-
-
-def _by_gram(blocks: Blocks) -> np.ndarray:
-    matrix = blocks.build()
-    if sp.issparse(matrix):
-        squares = eigenvalues_in_place(_gram(matrix if matrix.shape[0] <= matrix.shape[1] else matrix.T.tocsr()))
-    else:
-        matrix = matrix if matrix.shape[1] <= matrix.shape[2] else matrix.mT
-        squares = np.linalg.eigvalsh(matrix @ matrix.conj().mT)
-    return np.sqrt(np.maximum(squares, 0))
-
-
-def _gram(matrix: Any) -> np.ndarray:
-    """H H^T, dense, built a strip at a time so that nothing else of its size is held."""
-    rows, columns = matrix.shape
-    gram = np.zeros((rows, rows), matrix.dtype)
-    adjoint = matrix.conj().T.tocsr()
-    if matrix.nnz > 0.1 * rows * columns:  # dense enough for BLAS to win
-        step = max(_GRAM_ENTRIES_A_STEP // rows, 256)
-        for start in range(0, columns, step):
-            strip = adjoint[start : start + step].toarray()
-            for top in range(0, rows, step):
-                gram[top : top + step] += strip[:, top : top + step].conj().T @ strip
-    else:
-        step = max(_GRAM_ENTRIES_A_STEP // rows, 1)
-        for top in range(0, rows, step):
-            (matrix[top : top + step] @ adjoint).toarray(out=gram[top : top + step])
-    return gram
+    @property
+    def relative_noise(self) -> float:
+        """The spread, relative to the largest, that rounding gives to copies of one eigenvalue of the solved matrix."""
+        dense = (32 + 4 * len(self.values()) ** 0.5) * _EPSILON
+        return max(dense, lanczos.RESOLUTION) if self.solver in ("lanczos", "secular") else dense

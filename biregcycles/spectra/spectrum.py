@@ -35,8 +35,10 @@ def adjacency_spectrum(
 ) -> Spectrum:
     """The m + n eigenvalues of the adjacency matrix: plus and minus the singular values of H, and zeros.
 
-    `solver` is "gram" (what "auto" takes) or the slower "svd", which also resolves values below 1e-6. `cache` is a
-    folder. `structure=False` solves the matrix whole, without looking for circulants or components.
+    `solver` is the dense "gram"; the slower "svd", which also resolves values near zero; or "lanczos", for long codes,
+    which raises a NumericalError if many eigenvalues repeat. "auto" takes the faster of "gram" and "lanczos" once the
+    first would take more than a few seconds. `cache` is a folder.
+    `structure=False` solves the matrix whole, without looking for circulants or components.
 
     >>> spectrum = adjacency_spectrum([[1, 1], [1, 1]])
     >>> spectrum.values.round(9).tolist(), spectrum.multiplicities.tolist()
@@ -53,16 +55,12 @@ def adjacency_spectrum_from(graph: TannerGraph, singular: SingularValues) -> Spe
     return Spectrum(values[counts > 0], counts[counts > 0])
 
 
-def relative_noise(singular: SingularValues) -> float:
-    """The spread, relative to the largest, that rounding gives to copies of one eigenvalue of the solved matrix."""
-    return (32 + 4 * len(singular.values()) ** 0.5) * float(np.finfo(float).eps)
-
-
 def group_positive(singular: SingularValues) -> tuple[np.ndarray, np.ndarray]:
     """The distinct singular values that can be told from zero, descending, and their multiplicities."""
-    power = 2 if singular.solver == "gram" else 1
-    solved = singular.values() ** power
-    tolerance = relative_noise(singular) * solved[0]
+    values = singular.values()
+    power = 1 if singular.solver == "svd" else 2
+    solved = values**power
+    tolerance = singular.relative_noise * solved[0]
     solved = solved[solved > tolerance]
     if not len(solved):
         return solved, np.zeros(0, np.int64)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from biregcycles.counting.paths.pairs import TILE, Ledger, Level, Pairing, credit_edges, pair, pair_few
-from biregcycles.counting.paths.trees import Forest, Rooted, common_degree, grow
-from biregcycles.graph.sides import CACHED_EDGES
+from biregcycles.counting.paths.trees import Forest, Rooted, grow
+from biregcycles.graph.sides import CACHED_EDGES, common_degree
 from biregcycles.runtime.jit import helper, kernel
 from biregcycles.runtime.scalars import at, put
 from biregcycles.runtime.tickets import NO_UNIT, Tickets, is_stopped, take

@@ -43,15 +43,6 @@ class Forest(NamedTuple):
 
 
 @helper
-def common_degree(starts: np.ndarray) -> int:
-    """The degree that every node has, or 0."""
-    differences = np.uint32(0)
-    for node in range(len(starts) - 1):
-        differences |= np.uint32(at(starts, node + 1) - at(starts, node) - at(starts, 1))
-    return 0 if differences else at(starts, 1)
-
-
-@helper
 def _locate(side: Side, degree: int, forest: Forest, paths: tuple[int, int, int], floor: int) -> None:
     """Fill `edge` and `ways` for the paths first..last, of a level that ends at level_end, from node `floor` up.
 

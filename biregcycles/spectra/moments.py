@@ -1,0 +1,110 @@
+"""Hold eigenvalues of H H^T against the integer traces of its powers, and learn from those which values repeat."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from biregcycles.graph.sides import Side
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.jit import kernel
+from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.threads import share, thread_count
+from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
+
+RELATIVE_ERROR = 2.0**-34
+"""What is allowed for each value that passes the check, relative to the largest."""
+
+MOST_REPEATING = 4
+"""So many distinct values may be found to repeat, any number of times each. That takes twice as many powers."""
+
+_CHECKED_POWERS = 4
+_TOLERANCE, _TOLERANCE_A_VALUE = RELATIVE_ERROR / 4, 2.0**-51
+_ROWS_A_UNIT = 64
+_SECONDS_A_WALK = 3e-9
+
+
+class _Walks(NamedTuple):
+    """Two rows each, for the walks that end at checks and those that end at variables."""
+
+    counts: np.ndarray
+    reached: np.ndarray
+
+
+def completed(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.ndarray | None:
+    """All m eigenvalues, ascending, if these ascending ones, with a few of them repeated, have the right traces."""
+    norm, missing = float(values[-1]) or 1.0, graph.m - len(values)
+    scaled = values / norm
+    most_powers = int(62 / math.log2(norm + 1))  # a diagonal entry of the k-th power is at most norm^k
+    excess = np.zeros(0)
+    for distinct in range(1, min(missing, MOST_REPEATING) + 1) if missing else [0]:
+        powers = min(max(2 * distinct, _CHECKED_POWERS), most_powers)
+        if powers < 2 * distinct:
+            break
+        if len(excess) <= powers:
+            traces = _traces(graph, powers, activity)
+            excess = np.array(
+                [float(Fraction(trace) / Fraction(norm) ** k) - math.fsum(scaled**k) for k, trace in enumerate(traces)]
+            )
+        places, times = _repeats(scaled, excess, distinct)
+        exponents = np.arange(len(excess))
+        left = excess - scaled[places] ** exponents[:, None] @ times
+        if (np.abs(left) <= np.maximum(exponents, 1) * (_TOLERANCE + graph.m * _TOLERANCE_A_VALUE)).all():
+            return np.sort(np.concatenate((values, np.repeat(values[places], times))))
+    return None
+
+
+def _repeats(values: np.ndarray, excess: np.ndarray, distinct: int) -> tuple[np.ndarray, np.ndarray]:
+    """Prony's method: the places of the values whose powers best make up the excess, and how often each is lacking."""
+    if not distinct:
+        return np.zeros(0, int), np.zeros(0, int)
+    hankel = np.array([excess[row : row + distinct] for row in range(distinct)])
+    coefficients = np.linalg.lstsq(hankel, -excess[distinct : 2 * distinct], rcond=0)[0]
+    roots = np.roots([1, *np.nan_to_num(coefficients[::-1])]).real
+    places = np.unique(np.abs(values - roots[:, None]).argmin(axis=1))
+    times = np.linalg.lstsq(values[places] ** np.arange(len(excess))[:, None], excess)[0]
+    return places, np.clip(times.round(), 0, excess[0]).astype(int)
+
+
+def _traces(graph: TannerGraph, top: int, activity: Activity) -> list[int]:
+    """tr((H H^T)^k) for k from 0 to `top`: the sum of the squared numbers of walks of length k from each check."""
+    diagonals = np.zeros((graph.m, top), np.int64)
+
+    def work(tickets: Tickets) -> None:
+        shape = (2, max(graph.shape) + 1)
+        _square_walks(graph.sides, tickets, _Walks(np.zeros(shape, np.int64), np.empty(shape, np.int32)), diagonals)
+
+    walks = min((graph.edges**2 / graph.m / graph.n) ** (top / 2), top * graph.edges)
+    activity.seconds = graph.m * walks * _SECONDS_A_WALK
+    share(work, -(-graph.m // _ROWS_A_UNIT), thread_count(None), activity)
+    return [graph.m, *map(sum, diagonals.T.tolist())]
+
+
+@kernel
+def _square_walks(sides: tuple[Side, Side], tickets: Tickets, walks: _Walks, diagonals: np.ndarray) -> None:
+    while True:
+        unit = take(tickets)
+        if unit == NO_UNIT:
+            break
+        for check in range(unit * _ROWS_A_UNIT, min((unit + 1) * _ROWS_A_UNIT, len(diagonals))):
+            walks.counts[0, check], walks.reached[0, 0], size = 1, check, 1
+            for length in range(diagonals.shape[1]):
+                here, there = length & 1, 1 - (length & 1)
+                side = sides[1] if here else sides[0]
+                counts, reached, grown = walks.counts[there], walks.reached[there], 0
+                for node in walks.reached[here, :size]:
+                    arriving, walks.counts[here, node] = walks.counts[here, node], 0
+                    for edge in range(at(side.starts, node), at(side.starts, node + 1)):
+                        other = at(side.neighbours, edge)
+                        put(reached, grown, other)
+                        grown += at(counts, other) == 0
+                        put(counts, other, at(counts, other) + arriving)
+                size, squares = grown, 0
+                for node in reached[:size]:
+                    squares += at(counts, node) ** 2
+                diagonals[check, length] = squares
+            last = diagonals.shape[1] & 1
+            for node in walks.reached[last, :size]:
+                walks.counts[last, node] = 0
