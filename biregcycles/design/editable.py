@@ -6,14 +6,12 @@ import numpy as np
 
 from biregcycles.counting.enumeration import half_length
 from biregcycles.counting.methods import check_length, count_cycles
-from biregcycles.design.editkernel import DONE, POOL_FULL, SIZE, START, apply_edits
+from biregcycles.design.editkernel import DONE, POOL_FULL, SIZE, START, Lists, Search, apply_edits
 from biregcycles.errors import InputError, require_integer
 from biregcycles.graph.tanner import TannerGraph, from_edges
 
 _STORED_PATHS = 2**17
 """Past this many, the search goes deeper instead, so memory stays bounded at any length."""
-
-_UNMARKED = np.empty(0, np.int32)
 
 
 class Tracker:
@@ -29,16 +27,20 @@ class Tracker:
         self._history: list[tuple[list[int], Any]] = []
         degrees = np.concatenate((graph.check_degrees, graph.variable_degrees))
         starts = np.cumsum(degrees + 1) - degrees
-        self._lists = np.column_stack((starts, degrees, degrees + 1)).astype(np.int32)
-        self._pool = np.zeros(1 + 2 * graph.edges + len(degrees), np.int32)
-        self._pool[0] = len(self._pool)
-        self._pool[self._slots(len(degrees))] = np.concatenate((graph.sides[0].heads + graph.m, graph.sides[1].heads))
+        pool = np.zeros(1 + 2 * graph.edges + len(degrees), np.int32)
+        self._graph = Lists(np.column_stack((starts, degrees, degrees + 1)).astype(np.int32), pool)
+        pool[0] = len(pool)
+        pool[self._slots(len(degrees))] = np.concatenate((graph.sides[0].heads + graph.m, graph.sides[1].heads))
         self._tally = np.zeros((depth + 1, min(most_marked, 2 * depth) + 1), np.int64)
-        self._scratch = (
-            np.empty((3, _STORED_PATHS), np.int32),
-            np.zeros(_STORED_PATHS, np.int32),
-            np.empty((2, 2 * depth + 1), np.int64),
+        self._search = Search(
+            tree=np.empty((3, _STORED_PATHS), np.int32),
+            table=np.zeros(_STORED_PATHS, np.int32),
+            stack=np.empty((2, 2 * depth + 1), np.int64),
+            partner=np.full(len(degrees) if most_marked else 0, -1, np.int32),
         )
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(m={self._m}, n={self._n}, counts={self.counts})"
 
     @property
     def counts(self) -> dict[int, int]:
@@ -54,8 +56,8 @@ class Tracker:
     @property
     def graph(self) -> TannerGraph:
         """A snapshot, which later edits do not touch. It takes time linear in the edges."""
-        checks = np.repeat(np.arange(self._m), self._lists[: self._m, SIZE])
-        return from_edges(checks, self._pool[self._slots(self._m)] - self._m, (self._m, self._n))
+        checks = np.repeat(np.arange(self._m), self._graph.rows[: self._m, SIZE])
+        return from_edges(checks, self._graph.pool[self._slots(self._m)] - self._m, (self._m, self._n))
 
     def undo(self) -> None:
         """Take back the latest edit that is not yet undone. No search is needed."""
@@ -68,21 +70,24 @@ class Tracker:
         """Forget the history, so that a long run does not hold on to every accepted edit."""
         self._history.clear()
 
+    def _by_length(self, rows: np.ndarray) -> dict[int, np.ndarray]:
+        """Row j of a cost table as length 2j, with zeros for lengths that are too long for the graph."""
+        halves = range(2, self.max_length // 2 + 1)
+        return {2 * half: rows[half] if half < len(rows) else np.zeros_like(rows[0]) for half in halves}
+
     def _revert(self, change: Any) -> None:
         raise NotImplementedError
 
     def _slots(self, nodes: int) -> np.ndarray:
         """Where in the pool the neighbours of the first `nodes` nodes are."""
-        sizes = self._lists[:nodes, SIZE].astype(np.int64)
-        return np.repeat(self._lists[:nodes, START] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        sizes = self._graph.rows[:nodes, SIZE].astype(np.int64)
+        return np.repeat(self._graph.rows[:nodes, START] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
 
-    def _apply(self, edits: np.ndarray, counted: int, partner: np.ndarray = _UNMARKED) -> None:
+    def _apply(self, edits: np.ndarray, counted: int) -> None:
         """Run `apply_edits`, which leaves its result in `_tally`."""
-        while (
-            status := apply_edits(self._lists, self._pool, edits, counted, partner, *self._scratch, self._tally)
-        ) != DONE:
+        while (status := apply_edits(self._graph, edits, counted, self._search, self._tally)) != DONE:
             if status != POOL_FULL:
                 check, variable, sign = edits[status].tolist()
                 problem = "there is already an edge" if sign > 0 else "there is no edge"
                 raise InputError(f"{problem} between check {check} and variable {variable - self._m}")
-            self._pool = np.concatenate((self._pool, np.zeros_like(self._pool)))
+            self._graph = Lists(self._graph.rows, np.concatenate((self._graph.pool, np.zeros_like(self._graph.pool))))

@@ -1,9 +1,10 @@
 """The kernel behind the trackers: edit a graph in place, and count the cycles that each edit makes or breaks.
 
-Nodes are numbered checks first. Row u of `lists` gives the start, size and room of u's unsorted neighbours in `pool`,
-and pool[0] is the first unused slot. The cycles through an edge are the paths between its ends in the graph without
-it. Each is counted by one step, so int64 would take centuries to overflow.
+The cycles through an edge are the paths between its ends in the graph without it. Each is counted by one step, so
+int64 would take centuries to overflow.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,29 @@ from biregcycles.runtime.scalars import at, prefetch, put
 
 START, SIZE, ROOM = range(3)
 DONE, POOL_FULL = -1, -2
+
+_LEAST_SLOTS, _SLOTS_A_PATH = 256, 16
+
+
+class Lists(NamedTuple):
+    """Adjacency lists that can be edited. Nodes are numbered checks first."""
+
+    rows: np.ndarray
+    """By node: the START, SIZE and ROOM of its unsorted neighbours in the pool."""
+    pool: np.ndarray
+    """Entry 0 is the first unused slot."""
+
+
+class Search(NamedTuple):
+    """Scratch for the paths between two nodes."""
+
+    tree: np.ndarray
+    """The stored paths: a row each for their ends, their parents, and the chains of the hash table."""
+    table: np.ndarray
+    stack: np.ndarray
+    """The depth-first search: a row each for its nodes and for how far it is in their lists."""
+    partner: np.ndarray
+    """An edge is marked if this maps its ends to each other. Empty if none is."""
 
 
 @helper
@@ -100,31 +124,21 @@ def _on_trail(trail: np.ndarray, node: int, last: int) -> bool:
 
 
 @helper
-def _count_paths(
-    lists: np.ndarray,
-    pool: np.ndarray,
-    source: int,
-    target: int,
-    sign: int,
-    partner: np.ndarray,
-    tree: np.ndarray,
-    table: np.ndarray,
-    stack: np.ndarray,
-    tally: np.ndarray,
-) -> None:
+def _count_paths(graph: Lists, source: int, target: int, sign: int, search: Search, tally: np.ndarray) -> None:
     """Add `sign` to tally[l, j] for each path of length 2l - 1 between the two nodes that has j marked edges.
 
     The paths from the target are stored to about half the length. A depth-first search from the source goes the rest
-    of the way, and meets them in a hash table. An edge is marked if `partner` maps its ends to each other.
+    of the way, and meets them in a hash table.
     """
+    (lists, pool), (tree, table, stack, partner) = graph, search
     node, parent, chain = tree[0], tree[1], tree[2]
     trail, cursor = stack[0], stack[1]
     longest = 2 * len(tally) - 3
     if len(pool) > CACHED_EDGES:  # a depth-first search would meet its cache misses one by one
         _fetch_lists(lists, pool, node, 0, _store_paths(lists, pool, source, longest // 2, node, parent)[0])
     size, stored = _store_paths(lists, pool, target, longest // 2, node, parent)
-    depth, mask = longest - stored, 255
-    while mask < 16 * size and 2 * mask < len(table):
+    depth, mask = longest - stored, _LEAST_SLOTS - 1
+    while mask < _SLOTS_A_PATH * size and 2 * mask < len(table):
         mask = 2 * mask + 1
     for path in range(size):
         put(chain, path, at(table, at(node, path) & mask))
@@ -173,22 +187,13 @@ def _count_paths(
 
 
 @kernel
-def apply_edits(
-    lists: np.ndarray,
-    pool: np.ndarray,
-    edits: np.ndarray,
-    counted: int,
-    partner: np.ndarray,
-    tree: np.ndarray,
-    table: np.ndarray,
-    stack: np.ndarray,
-    tally: np.ndarray,
-) -> int:
+def apply_edits(graph: Lists, edits: np.ndarray, counted: int, search: Search, tally: np.ndarray) -> int:
     """Apply rows of (check, variable node, +1 or -1) in order, setting `tally` to what they change.
 
     Only the first `counted` removals and the last `counted` additions are tallied. No node may gain two edges.
     Returns DONE; or, with the graph as it was, POOL_FULL or the index of an edit that the graph does not allow.
     """
+    lists, pool = graph
     for index in range(len(edits)):
         check, variable, sign = edits[index, 0], edits[index, 1], edits[index, 2]
         if (_slot_of(lists, pool, variable, check) >= 0) == (sign > 0):
@@ -206,7 +211,7 @@ def apply_edits(
             # The search takes one step more than the stored paths, so it starts where there are fewer ways on.
             ordered = at(lists, 3 * variable + SIZE) <= at(lists, 3 * check + SIZE)
             source, target = (variable, check) if ordered == (len(tally) & 1 == 0) else (check, variable)
-            _count_paths(lists, pool, source, target, sign, partner, tree, table, stack, tally)
+            _count_paths(graph, source, target, sign, search, tally)
         if sign > 0:
             _relink(lists, pool, check, variable, sign)
             _relink(lists, pool, variable, check, sign)

@@ -29,6 +29,9 @@ class LocalCounts:
     edges: dict[int, sp.csr_array]
     """m x n, with the cycles through the edge (check, variable) at that position."""
 
+    def __repr__(self) -> str:
+        return f"LocalCounts(girth={self.girth}, counts={self.counts})"
+
     def to_dict(self) -> dict[str, Any]:
         """The local counts as JSON takes them. An edge on a cycle is [check, variable, count]."""
         edges = {length: matrix.tocoo() for length, matrix in self.edges.items()}

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from biregcycles.design.costs import count_paths_from
 from biregcycles.design.editable import Tracker
 from biregcycles.errors import InputError, require_integer
 from biregcycles.graph.tanner import GraphLike, as_graph
@@ -50,9 +51,20 @@ class CycleTracker(Tracker):
         """The variables that the check has now, ascending."""
         return sorted(node - self._m for node in self._neighbours(self._nodes((check, 0))[0]))
 
+    def edge_costs(self, variable: int) -> dict[int, np.ndarray]:
+        """{length: array over checks}: the cycles through the edge from the variable to each check, were it there.
+
+        >>> CycleTracker([[1, 1, 0], [0, 1, 1], [1, 0, 1]], max_length=6).edge_costs(2)
+        {4: array([2, 0, 0]), 6: array([0, 1, 1])}
+        """
+        paths = np.zeros((len(self._counts), self._m), np.int64)
+        on_trail = np.zeros(self._m + self._n, np.uint8)
+        count_paths_from(self._graph, self._nodes((0, variable))[1], self._search.stack, on_trail, paths)
+        return self._by_length(paths)
+
     def _neighbours(self, node: int) -> list[int]:
-        start, size, _ = self._lists[node].tolist()
-        return self._pool[start : start + size].tolist()
+        start, size, _ = self._graph.rows[node].tolist()
+        return self._graph.pool[start : start + size].tolist()
 
     def _nodes(self, edge: Edge) -> Edge:
         try:
