@@ -35,9 +35,15 @@ _HOMES = {
     "design.localgirth": ("local_girth",),
     "design.shifts": ("ShiftTracker",),
     "design.tracker": ("CycleTracker",),
-    "formats.reading": ("load",),
+    "formats.reading": ("load", "load_protograph"),
     "formats.writing": ("save",),
     "graph.girth": ("girth",),
+    "graph.rank": ("rank",),
+    "search.build": ("build_code",),
+    "search.improve": ("improve_code",),
+    "search.lift": ("lift_protograph",),
+    "search.result": ("Design",),
+    "traps.census": ("TrappingSet", "TrappingSets", "iter_trapping_sets", "trapping_sets"),
     "graph.tanner": ("TannerGraph",),
     "runtime.feedback": ("listen",),
     "spectra.edge": ("edge_spectrum",),
@@ -58,15 +64,21 @@ if TYPE_CHECKING:
     from biregcycles.design.localgirth import local_girth
     from biregcycles.design.shifts import ShiftTracker
     from biregcycles.design.tracker import CycleTracker
-    from biregcycles.formats.reading import load
+    from biregcycles.formats.reading import load, load_protograph
     from biregcycles.formats.writing import save
     from biregcycles.graph.girth import girth
+    from biregcycles.graph.rank import rank
     from biregcycles.graph.tanner import TannerGraph
     from biregcycles.runtime.feedback import listen
+    from biregcycles.search.build import build_code
+    from biregcycles.search.improve import improve_code
+    from biregcycles.search.lift import lift_protograph
+    from biregcycles.search.result import Design
     from biregcycles.spectra.edge import edge_spectrum
     from biregcycles.spectra.gap import SpectralGap, spectral_gap
     from biregcycles.spectra.nonbacktracking import edge_matrix
     from biregcycles.spectra.spectrum import Spectrum, adjacency_spectrum
+    from biregcycles.traps.census import TrappingSet, TrappingSets, iter_trapping_sets, trapping_sets
 
 __all__ = [
     "BiregcyclesError",
@@ -74,6 +86,7 @@ __all__ = [
     "Cycle",
     "CycleCounts",
     "CycleTracker",
+    "Design",
     "FormatError",
     "InputError",
     "LocalCounts",
@@ -88,23 +101,32 @@ __all__ = [
     "StorageError",
     "TannerGraph",
     "TooLargeError",
+    "TrappingSet",
+    "TrappingSets",
     "ace_spectrum",
     "adjacency_spectrum",
     "analyze",
     "analyze_many",
+    "build_code",
     "codes",
     "count_cycles",
     "edge_matrix",
     "edge_spectrum",
     "emd_spectrum",
     "girth",
+    "improve_code",
     "iter_cycles",
+    "iter_trapping_sets",
+    "lift_protograph",
     "listen",
     "load",
+    "load_protograph",
     "local_counts",
     "local_girth",
+    "rank",
     "save",
     "spectral_gap",
+    "trapping_sets",
 ]
 
 

@@ -125,3 +125,21 @@ def biregular_matrices(draw):
 
 
 matrices = st.one_of(plain_matrices(), structured_matrices(), biregular_matrices())
+
+
+def trapping_sets_of(h, max_size, max_odd):
+    """Sorted (variables, odd checks, absorbing, fully absorbing), from the definition, over every subset."""
+    h = np.asarray(h, np.float32)
+    n, degrees = h.shape[1], h.sum(axis=0)
+    subsets = (np.arange(1, 2**n)[:, None] >> np.arange(n) & 1).astype(np.float32)
+    subsets = subsets[subsets.sum(axis=1) <= max_size]
+    loads = subsets @ h.T
+    is_leafless = (((loads == 2) @ h >= 2) | (subsets == 0)).all(axis=1)
+    kept = is_leafless & (loads.max(axis=1) <= 2) & ((loads == 1).sum(axis=1) <= max_odd)
+    found = []
+    for subset, load in zip(subsets[kept] > 0, loads[kept], strict=True):
+        if igraph.Graph.Adjacency((h[:, subset].T @ h[:, subset] > 0).tolist()).is_connected():
+            is_mostly_even = (2 * ((load == 1) @ h) < degrees) | (degrees == 0)
+            members = (tuple(np.flatnonzero(mask).tolist()) for mask in (subset, load == 1))
+            found.append((*members, bool(is_mostly_even[subset].all()), bool(is_mostly_even.all())))
+    return sorted(found)

@@ -1,0 +1,117 @@
+"""Turn a code and a range into a task for the kernel: the bounds, and the leaves that larger sets are joined from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+from biregcycles.errors import TooLargeError
+from biregcycles.graph.girth import core_degrees
+from biregcycles.graph.girth import girth as find_girth
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.machine import require_memory
+from biregcycles.runtime.tickets import NEXT, tickets_for_one
+from biregcycles.traps.bounds import NEVER, Shape, wanted_table, work_backwards
+from biregcycles.traps.family import (
+    DONE,
+    EVEN_CHECKS,
+    FIRST_MEMBER,
+    IS_BRIDGED,
+    ODD_CHECKS,
+    ORBIT,
+    SET_EXCESS,
+    SIZE,
+    Walker,
+    walk,
+)
+from biregcycles.traps.members import MOST_MEMBERS, Code
+from biregcycles.traps.pieces import Leaves, Task
+
+_LEAST_UNITS = 512
+"""Where there are fewer roots, each is cut into parts, so that threads end together and progress is smooth."""
+
+_LISTED_A_CALL = 1024
+_BYTES_A_LEAF_VARIABLE = 100
+_BYTES_A_BOUND = 8
+
+
+def prepare(graph: TannerGraph, max_size: int, max_odd: int) -> Task | None:
+    """None if there can be no set in the range."""
+    girth, usable = find_girth(graph), core_degrees(graph)[graph.m :] > 0
+    max_size = min(max_size, int(usable.sum()))
+    if girth is None or 2 * max_size < girth:
+        return None
+    if max_size > MOST_MEMBERS:
+        raise TooLargeError(
+            f"max_size is {max_size}, but trapping sets of more than {MOST_MEMBERS} variables are not searched"
+        )
+    degrees = graph.variable_degrees
+    shape = Shape(int(degrees[usable].min()), int(degrees[usable].max()), girth)
+    require_memory(
+        _BYTES_A_BOUND * max_size**2 * shape.most_edges(max_size), "the bounds of the search", "lower max_size"
+    )
+    excess = np.where(usable, degrees - shape.least_degree, -NEVER).astype(np.int32)
+    block = np.arange(graph.n, dtype=np.int32) // graph.lift * graph.lift
+    code = Code(*graph.sides, excess, block, graph.lift, girth)
+    return _task(graph, code, shape, wanted_table(shape, max_size, min(max_odd, max_size * shape.most_degree)))
+
+
+def units_of(task: Task) -> np.ndarray:
+    """In a fixed random order, since early roots have the most cycles."""
+    return np.random.default_rng(0).permutation(len(task.code.block) // task.code.lift * task.parts)
+
+
+def listed_blocks(task: Task, activity: Activity) -> Iterator[np.ndarray]:
+    """One set of each orbit, as rows that the next block overwrites."""
+    units, walker = units_of(task), Walker.allocate(task, 0, _LISTED_A_CALL)
+    tickets = tickets_for_one(len(units))
+    while (count := walk(task, units, tickets, walker)) != DONE:
+        activity.report(min(max(int(tickets.board[NEXT]) - 1, 0) / len(units), 1.0))
+        yield walker.listed[:count]
+
+
+def rotations(entries: np.ndarray, lift: int) -> np.ndarray:
+    """Listed sets with every set of their orbits. Places beyond a set's size hold nothing of meaning."""
+    orbits = entries[:, ORBIT]
+    turns = np.arange(orbits.sum()) - np.repeat(np.cumsum(orbits) - orbits, orbits)
+    entries = np.repeat(entries, orbits, axis=0)
+    blocks, offsets = np.divmod(entries[:, FIRST_MEMBER:], lift)
+    entries[:, FIRST_MEMBER:] = blocks * lift + (offsets + turns[:, None]) % lift
+    return entries
+
+
+def odd_checks(graph: TannerGraph, entries: np.ndarray) -> sp.csr_array:
+    """A row for each listed set, which marks its odd checks."""
+    is_member = np.arange(entries.shape[1] - FIRST_MEMBER) < entries[:, SIZE, None]
+    starts = np.concatenate(([0], np.cumsum(entries[:, SIZE])))
+    pattern = (np.ones(starts[-1], np.int8), entries[:, FIRST_MEMBER:][is_member], starts)
+    checks_of = graph.transpose().with_values(np.ones(graph.edges, np.int8))
+    return (sp.csr_array(pattern, shape=(len(entries), graph.n)) @ checks_of == 1).sorted_indices()
+
+
+def _task(graph: TannerGraph, code: Code, shape: Shape, wanted: np.ndarray) -> Task:
+    """Leaves have at most half the size, and come from a search of their own. Those that exist then set the bounds."""
+    half = (len(wanted) - 1) // 2
+    needed = work_backwards(shape, wanted, None)[1][: half + 1, : shape.most_edges(half) + 1].copy()
+    found, total = [np.zeros((0, FIRST_MEMBER + half), np.int64)], 0
+    if (needed >= 0).any():
+        for block in listed_blocks(_task(graph, code, shape, needed), Activity("finding the small trapping sets")):
+            found.append(block[block[:, IS_BRIDGED] == 0])
+            total += int(found[-1][:, ORBIT].sum())
+            require_memory(
+                _BYTES_A_LEAF_VARIABLE * half * total, "the list of small trapping sets", "lower max_size or max_odd"
+            )
+    entries = np.concatenate(found)
+    least_excess = np.full(wanted.shape, -NEVER)
+    np.minimum.at(least_excess, (entries[:, SIZE], entries[:, EVEN_CHECKS]), entries[:, SET_EXCESS])
+    entries = rotations(entries[np.argsort(entries[:, ODD_CHECKS], kind="stable")], code.lift)
+    by_check = odd_checks(graph, entries).tocsc()
+    leaves = Leaves(
+        variables=np.array(entries[:, FIRST_MEMBER:], np.int32, order="C"),
+        classes=np.array(entries[:, [SIZE, EVEN_CHECKS, SET_EXCESS, ODD_CHECKS]], np.int32, order="C"),
+        starts=by_check.indptr.astype(np.int64),
+        by_check=by_check.indices.astype(np.int32),
+    )
+    parts = -(-_LEAST_UNITS // (graph.n // code.lift))
+    return Task(code, work_backwards(shape, wanted, least_excess)[0], leaves, shape.most_degree, parts)
