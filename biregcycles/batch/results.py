@@ -16,7 +16,11 @@ from biregcycles.runtime.atomic import PathLike, replacing
 from biregcycles.runtime.feedback import note
 
 FORMAT = "biregcycles-batch"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds the key `options`. A line without it is written as version 1, which every release reads."""
+
+Identity = tuple[str, str]
+"""A line is known by its path and its options."""
 
 _SIGNATURE = json.dumps({"format": FORMAT})[:-1].encode()
 _SYNC_SECONDS = 1.0
@@ -34,9 +38,15 @@ def _parse(line: bytes) -> Record | None:
         return None
     if isinstance(version := record.get("format_version", 0), int) and version > FORMAT_VERSION:
         return record
-    if not _has({"path": "", "format_version": 0} | record, path=str, format_version=int):
+    if not _has({"path": "", "format_version": 0, "options": {}} | record, path=str, format_version=int, options=dict):
+        return None
+    if not all(_has({"lift": 1} | holder, lift=int) for holder in (record, record.get("options", {}))):
         return None
     return record if _has(record, error=str) or _is_result(record) else None
+
+
+def _identity(record: Record) -> Identity:
+    return record.get("path", record.get("source")), json.dumps(record.get("options", {}), sort_keys=True)
 
 
 def _has(record: Any, **kinds: Any) -> bool:
@@ -87,14 +97,14 @@ def _scan(path: Path, ours_only: bool) -> Iterator[tuple[bytes, Record | None]]:
 
 
 def read_results(path: PathLike) -> list[Record]:
-    """The latest record of each source in a results file, or in saved `--json` output."""
+    """The latest record of each line in a results file, or in saved `--json` output."""
     latest = {}
     try:
         for _, record in _scan(Path(path), ours_only=False):
             if record is None:
                 note(f"{os.fspath(path)}: the last line is torn and was skipped; running the batch again mends it")
             else:
-                latest[record.get("path", record["source"])] = record
+                latest[_identity(record)] = record
     except OSError as error:
         raise FormatError(f"{os.fspath(path)}: cannot read: {error.strerror}") from error
     return list(latest.values())
@@ -105,7 +115,7 @@ class ResultsFile:
 
     def __init__(self, path: Path, stream: Any) -> None:
         self._path, self._stream = path, stream
-        self._hashes: dict[str, str | None] = {}
+        self._hashes: dict[str, dict[str, str | None]] = {}  # by path, then by options
         self._superseded = False
         self._synced = time.monotonic()
         for line, record in _scan(path, ours_only=True):
@@ -118,24 +128,38 @@ class ResultsFile:
                     stream.write(b"\n")
 
     def _remember(self, record: Record) -> None:
-        self._superseded |= record["path"] in self._hashes
-        self._hashes[record["path"]] = None if "error" in record else record.get("hash")
+        path, options = _identity(record)
+        self._superseded |= options in self._hashes.setdefault(path, {})
+        self._hashes[path][options] = None if "error" in record else record.get("hash")
 
-    def key(self, source: str) -> str:
+    def _key(self, source: str) -> str:
         folder, name = os.path.split(os.path.abspath(source))
         location = os.path.join(os.path.realpath(folder), name)
         with suppress(ValueError):  # on another drive
             location = os.path.relpath(location, self._path.parent)
         return Path(location).as_posix()
 
-    def stored_hash(self, source: str) -> str | None:
-        """The hash of the input and options behind this source's result; None if it has none, or failed."""
-        return self._hashes.get(self.key(source))
+    def identity(self, source: str, options: dict[str, Any]) -> Identity:
+        return _identity({"path": self._key(source), "options": options})
 
-    def append(self, record: Record, fingerprint: str | None) -> None:
+    def stored_hashes(self, source: str) -> set[str]:
+        """The hashes of the input and options behind each of this source's results."""
+        return set(filter(None, self._hashes.get(self._key(source), {}).values()))
+
+    def has_result(self, source: str, options: dict[str, Any]) -> bool:
+        """Whether a new line for these would replace one that did not fail."""
+        path, variant = self.identity(source, options)
+        return self._hashes.get(path, {}).get(variant) is not None
+
+    def append(self, record: Record, options: dict[str, Any], fingerprint: str | None) -> None:
         """Add a line. If the disk fills, the part that was written is taken off again."""
-        stamp = {"path": self.key(record["source"]), "hash": fingerprint}
-        record = {"format": FORMAT, "format_version": FORMAT_VERSION} | record | stamp
+        record = (
+            {"format": FORMAT, "format_version": 1}
+            | record
+            | {"path": self._key(record["source"]), "hash": fingerprint}
+        )
+        if options:
+            record |= {"format_version": FORMAT_VERSION, "options": options}
         data, size = json.dumps(record).encode() + b"\n", self._stream.seek(0, os.SEEK_END)
         try:
             while data:
@@ -156,11 +180,11 @@ class ResultsFile:
         with self._stream, suppress(OSError):
             os.fsync(self._stream.fileno())
         if self._superseded:
-            last = {record["path"]: place for place, (_, record) in enumerate(_scan(self._path, True)) if record}
+            last = {_identity(record): place for place, (_, record) in enumerate(_scan(self._path, True)) if record}
             try:
                 with replacing(self._path) as stream:
                     for place, (line, record) in enumerate(_scan(self._path, True)):
-                        if record and last[record["path"]] == place:
+                        if record and last[_identity(record)] == place:
                             stream.write(line)
             except StorageError as error:
                 note(f"replaced lines stay in the file for now: {error}")

@@ -5,16 +5,18 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from biregcycles.analysis.tasks import Outcome, Settings, Task
+from biregcycles.analysis.tasks import Outcome, Task
 from biregcycles.batch.many import make_task, run_tasks
-from biregcycles.batch.results import ResultsFile, open_results
-from biregcycles.batch.sources import expand
+from biregcycles.batch.plan import Item
+from biregcycles.batch.results import Identity, ResultsFile, open_results
 from biregcycles.batch.workers import open_workers
 from biregcycles.errors import BiregcyclesError
 from biregcycles.formats.source import read_bytes
 from biregcycles.runtime.atomic import PathLike
 from biregcycles.runtime.cluster import dask_client
+from biregcycles.runtime.feedback import note
 from biregcycles.runtime.machine import cores
 from biregcycles.spectra.cache import is_entry
 
@@ -27,60 +29,66 @@ class Summary:
     failed: int = 0
 
 
-def run_batch(
-    paths: Iterable[str],
-    out: PathLike,
-    settings: Settings,
-    cache: PathLike | None,
-    *,
-    jobs: int | None = None,
-    threads: int | None = None,
-    scheduler: str | None = None,
-    on_outcome: Callable[[Summary, Outcome | None], None] = lambda summary, outcome: None,
-) -> Summary:
-    """Bring `out` up to date for these paths. `on_outcome` is called once before the work and after each file."""
+class Resources(NamedTuple):
+    """Where a batch runs. None of it can change a result."""
+
+    jobs: int | None
+    threads: int | None
+    scheduler: str | None
+    cache: PathLike | None
+
+
+Listener = Callable[[Summary, Outcome | None, dict[str, Any]], None]
+"""Called once before the work, and then with each outcome and the options of its item."""
+
+
+def run_batch(items: Iterable[Item], out: PathLike, resources: Resources, listener: Listener) -> Summary:
+    """Bring `out` up to date for these items."""
     with ExitStack() as stack:
         results = stack.enter_context(open_results(out))
-        files = _inputs(paths, results, out)
-        todo = [path for path in files if not _is_done(path, results, settings)]
-        summary = Summary(len(files), len(files) - len(todo))
+        items = _distinct(items, results, out)
+        todo = [item for item in items if not _is_done(item, results)]
+        summary = Summary(len(items), len(items) - len(todo))
         if not todo:
             return summary
+        if stale := [item.path for item in todo if results.has_result(item.path, item.options)]:
+            which = stale[0] if len(stale) == 1 else f"{len(stale)} codes, from {stale[0]} on"
+            note(f"{out}: this run replaces the earlier results of {which}, since the file or the options have changed")
         fingerprints: dict[int, str] = {}
 
         def prepare(index: int) -> Task | Outcome:
-            task = make_task(index, todo[index], todo[index], settings, cache, keep_result=False)
+            path, settings, _ = todo[index]
+            task = make_task(index, path, path, settings, resources.cache, keep_result=False)
             if isinstance(task, Task):  # the bytes that are analysed, even if the file has changed since the check
                 fingerprints[index] = settings.fingerprint(task.content)
             return task
 
-        if scheduler is None:
-            workers = stack.enter_context(open_workers(None, min(jobs or cores(), len(todo))))
-        else:
-            workers = stack.enter_context(open_workers(stack.enter_context(dask_client(scheduler)), None))
-        on_outcome(summary, None)
+        client = stack.enter_context(dask_client(resources.scheduler))
+        jobs = min(resources.jobs or cores(), len(todo)) if client is None else None
+        workers = stack.enter_context(open_workers(client, jobs))
+        listener(summary, None, {})
         makers = (functools.partial(prepare, index) for index in range(len(todo)))
-        for outcome in stack.enter_context(closing(run_tasks(makers, workers, threads))):
-            results.append(outcome.to_dict(), fingerprints.pop(outcome.index, None))
+        for outcome in stack.enter_context(closing(run_tasks(makers, workers, resources.threads))):
+            options = todo[outcome.index].options
+            results.append(outcome.to_dict(), options, fingerprints.pop(outcome.index, None))
             summary.failed += outcome.error is not None
             summary.done += outcome.error is None
-            on_outcome(summary, outcome)
+            listener(summary, outcome, options)
         return summary
 
 
-def _inputs(paths: Iterable[str], results: ResultsFile, out: PathLike) -> list[str]:
-    """Each file once, without the batch's own output and cache entries, which may lie in an input folder."""
-    files: dict[str, str] = {}
+def _distinct(items: Iterable[Item], results: ResultsFile, out: PathLike) -> list[Item]:
+    """Each line once, without the batch's own output and cache entries, which may lie in an input folder."""
+    lines: dict[Identity, Item] = {}
     own = os.path.realpath(out)
-    for path in paths:
-        for file in expand(path):
-            if os.path.realpath(file) != own and not is_entry(os.path.basename(file)):
-                files.setdefault(results.key(file), file)
-    return list(files.values())
+    for item in items:
+        if os.path.realpath(item.path) != own and not is_entry(os.path.basename(item.path)):
+            lines.setdefault(results.identity(item.path, item.options), item)
+    return list(lines.values())
 
 
-def _is_done(path: str, results: ResultsFile, settings: Settings) -> bool:
-    if (stored := results.stored_hash(path)) is not None and os.path.isfile(path):  # a pipe can be read only once
+def _is_done(item: Item, results: ResultsFile) -> bool:
+    if (stored := results.stored_hashes(item.path)) and os.path.isfile(item.path):  # a pipe can be read only once
         with suppress(BiregcyclesError):
-            return settings.fingerprint(read_bytes(path)) == stored
+            return item.settings.fingerprint(read_bytes(item.path)) in stored
     return False

@@ -1,17 +1,20 @@
 """`biregcycles analyze`."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import biregcycles as bc
+from biregcycles.analysis.records import describe, describe_rank
 from biregcycles.cli import console, options
 from biregcycles.cli.output import counts_table, each_file
 from biregcycles.render.wording import Record
-from biregcycles.runtime.atomic import PathLike
 
 if TYPE_CHECKING:
     from biregcycles.analysis.report import Report
+
+_NOTICEABLE_SECONDS = 3.0
 
 
 @click.command()
@@ -20,50 +23,38 @@ if TYPE_CHECKING:
 @options.as_json
 @options.spectra
 @options.solver
+@options.rank
 @click.option("--verify", is_flag=True, help="Check the counts against integer traces of A_e.")
 @click.option("--plot", metavar="FILE", help="Draw the counts and the spectra as .png, .svg or .pdf.")
 @options.caching
 @options.threads
 @options.reading
-def analyze(
-    files: tuple[str, ...],
-    max_length: int | None,
-    as_json: bool,
-    spectrum: bool | None,
-    solver: str,
-    verify: bool,
-    plot: str | None,
-    cache: str | None,
-    no_cache: bool,
-    threads: int | None,
-    **reading: Any,
-) -> None:
+def analyze(files: tuple[str, ...], as_json: bool, solver: str, rank: bool, plot: str | None, **chosen: Any) -> None:
     """Girth, exact counts and spectra, with the spectra cached."""
-    folder = options.cache_folder(cache, no_cache)
+    from biregcycles.analysis.report import Request, analyze_with, waiting_seconds
+    from biregcycles.counting.stages import count_in_stages
+    from biregcycles.render import canvas
+    from biregcycles.spectra.singular import SingularValues
+
+    folder, reading = options.take_cache(chosen), options.take_reading(chosen)
+    request = Request(**chosen)
     if plot is not None:
-        from biregcycles.render.plots import image_format
+        options.check_output("--plot", plot, files, canvas.image_format)
 
-        options.check_output("--plot", plot, files, image_format)
-
-    def work(file: str) -> Record:
+    def work(file: str) -> Iterator[Record]:
         graph = bc.load(file, **reading)
-        report = bc.analyze(graph, max_length, folder, solver=solver, spectrum=spectrum, verify=verify, threads=threads)
-        reports[:] = [report]
-        return report.to_dict()
+        record, singular = describe(graph), SingularValues(graph, solver, folder)
+        for counted in count_in_stages(graph, request.max_length, "auto", threads=request.threads):
+            yield record | counted.to_dict()
+        if waiting_seconds(graph, singular, request) > _NOTICEABLE_SECONDS:
+            counts = ", ".join(f"{cycles} of length {length}" for length, cycles in list(counted.counts.items())[:8])
+            console.note(f"{file}: the cycles are counted ({counts or 'none'}); Ctrl-C skips the rest")
+        reports[:] = [analyze_with(graph, singular, request, counted)]
+        yield reports[0].to_dict()
+        if rank:
+            yield reports[0].to_dict() | describe_rank(graph, bc.rank(graph))
 
     reports: list[Report] = []
     each_file(files, as_json, work, counts_table)
     if plot is not None:
-        _draw(reports[0], files[0], plot, folder)
-
-
-def _draw(report: "Report", source: str, path: str, cache: PathLike | None) -> None:
-    from biregcycles.render import plots
-
-    edge = report.edge_spectrum
-    if edge is None and report.adjacency_spectrum is not None:
-        try:
-            edge = bc.edge_spectrum(report.graph, cache)
-        except bc.TooLargeError as error:
-            console.note(str(error))
-    plots.save(plots.overview({"source": source} | report.to_dict(), report.adjacency_spectrum, edge), path)
+        canvas.save(reports[0].plot(files[0], cache=folder), plot)

@@ -6,7 +6,22 @@ import sys
 import click
 
 from biregcycles import __version__
-from biregcycles.cli import analyze, batch, cache, compare, console, convert, count, generate, spectrum
+from biregcycles.cli import (
+    analyze,
+    batch,
+    build,
+    cache,
+    compare,
+    compile,
+    console,
+    convert,
+    count,
+    generate,
+    improve,
+    lift,
+    spectrum,
+    traps,
+)
 from biregcycles.errors import BiregcyclesError
 
 
@@ -14,19 +29,24 @@ from biregcycles.errors import BiregcyclesError
     commands=[
         analyze.analyze,
         batch.batch,
+        build.build,
         cache.cache,
+        compile.compile_kernels,
+        improve.improve,
+        lift.lift,
+        traps.traps,
         convert.convert,
         count.count,
         generate.generate,
         compare.report,
         spectrum.spectrum,
     ],
-    epilog="Exit status: 0 done, 1 some input failed, 2 wrong usage, 130 interrupted.",
+    epilog="Exit status: 0 done, 1 some input failed or a girth was not reached, 2 wrong usage, 130 interrupted.",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def app() -> None:
-    """Exact counts of the short cycles in bipartite graphs and LDPC codes."""
+    """Count, analyse and remove the short cycles of bipartite graphs and LDPC codes."""
 
 
 def run(arguments: list[str] | None = None) -> None:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from biregcycles.cli import console, options
+from biregcycles.render.wording import option_text
 
 if TYPE_CHECKING:
     from biregcycles.analysis.tasks import Outcome
@@ -12,53 +13,55 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.argument("paths", metavar="[PATH]...", nargs=-1)
 @click.option("--out", "-o", metavar="FILE", required=True, help="The results, one JSON object a line.")
+@click.option("--list", "listing", metavar="FILE", help="A CSV file with a column `file`, and one for each option.")
 @options.positive("--jobs", "-j", help="Local processes; by default one a core.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@options.scheduler
 @click.option("--counts-only", is_flag=True, help="Skip the spectra and the spectral gap.")
 @options.max_length
 @options.spectra
+@options.solver
 @options.caching
 @options.positive("--threads", help="The threads for each job; by default its share of the cores.")
-@options.reading
-def batch(
-    paths: tuple[str, ...],
-    out: str,
-    jobs: int | None,
-    scheduler: str | None,
-    cache: str | None,
-    no_cache: bool,
-    threads: int | None,
-    **chosen: Any,
-) -> None:
+@click.option("--lift", metavar="Z", help="The circulant size. Several (8,16,32), or all of 5G's (all), make a sweep.")
+@options.reading_but_lift
+def batch(paths: tuple[str, ...], out: str, listing: str | None, lift: str | None, **chosen: Any) -> None:
     """Analyse many codes, resumably.
 
     A PATH is a file, a folder or a glob. Running again redoes only what changed or failed.
     """
     from biregcycles.analysis.tasks import Settings
-    from biregcycles.batch.resume import run_batch
+    from biregcycles.batch.plan import items_of, parse_lifts, read_list
+    from biregcycles.batch.resume import Resources, run_batch
 
-    if jobs is not None and scheduler is not None:
+    resources = Resources(
+        chosen.pop("jobs"), chosen.pop("threads"), chosen.pop("scheduler"), options.take_cache(chosen)
+    )
+    if resources.jobs is not None and resources.scheduler is not None:
         raise click.UsageError("give either --jobs or --scheduler")
     if out == "-":
         raise click.UsageError("--out must be a file, so that the batch can resume")
-    settings = Settings(**chosen)
-    folder = options.cache_folder(cache, no_cache)
-    summary = run_batch(paths, out, settings, folder, jobs=jobs, threads=threads, scheduler=scheduler, on_outcome=_show)
+    if not paths and listing is None:
+        raise click.UsageError("give a PATH or --list")
+    with options.usage_errors():
+        settings, lifts = Settings(**chosen), [] if lift is None else parse_lifts(lift)
+    items = [*items_of(paths, settings, lifts, {}), *(read_list(listing, settings, lifts) if listing else ())]
+    summary = run_batch(items, out, resources, _show)
     console.display.clear()
     console.say(f"{out}: {summary.done} analysed, {summary.skipped} already done, {summary.failed} failed")
     if summary.failed:
         raise SystemExit(1)
 
 
-def _show(summary: "Summary", outcome: "Outcome | None") -> None:
+def _show(summary: "Summary", outcome: "Outcome | None", own: dict[str, Any]) -> None:
     if outcome is None:
         console.display.hurry()
     else:
         for text in outcome.notes:
             console.note(text if text.startswith(outcome.source) else f"{outcome.source}: {text}")
         if outcome.error:
-            console.say(f"error: {outcome.error}")
+            which = option_text({"options": own}).removeprefix(", ")
+            console.say(f"error: {outcome.error} ({which})" if which else f"error: {outcome.error}")
     finished = summary.skipped + summary.done + summary.failed
-    console.display.show(f"{finished} of {summary.total} files", finished / summary.total)
+    console.display.show("codes", finished / summary.total, f"{finished} of {summary.total}")

@@ -25,4 +25,4 @@ def cache(clear: bool, cache: str | None, as_json: bool) -> None:
         print(json.dumps({"folder": folder, "entries": len(sizes), "bytes": size, "cleared": clear}))
     else:
         entries = f"{len(sizes)} {'entry' if len(sizes) == 1 else 'entries'}"
-        print(f"{printable(folder)}: {'removed ' * clear}{entries}, {describe_bytes(size)}")
+        print(f"{printable(folder)}: {'removed ' if clear else ''}{entries}, {describe_bytes(size)}")

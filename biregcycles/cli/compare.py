@@ -7,6 +7,7 @@ import click
 
 from biregcycles.cli import options
 from biregcycles.errors import InputError
+from biregcycles.render.wording import in_natural_order
 from biregcycles.runtime.atomic import write_bytes
 
 
@@ -20,7 +21,7 @@ def report(results: str, out: str) -> None:
     from biregcycles.render.spreadsheet import as_csv
 
     options.check_output("--out", out, [results], _is_page)
-    records = sorted(read_results(results), key=lambda record: record["source"])
+    records = in_natural_order(read_results(results))
     text = as_html(records) if _is_page(out) else as_csv(records)
     if out == "-":
         sys.stdout.write(text)

@@ -6,11 +6,32 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
-from biregcycles.runtime.feedback import compiling, listen
+from biregcycles.runtime.feedback import compiling, describe_seconds, listen
 from biregcycles.runtime.markup import printable
 
 _QUIET_SECONDS = 1.0
 _LINE_EVERY_SECONDS = 15.0
+
+_PACE_SECONDS = 0.5
+"""How long progress is watched before the time left is told from it."""
+
+
+class _Pace:
+    """The time left for the work at hand, from its progress since that first moved."""
+
+    def __init__(self) -> None:
+        self._label, self._latest = "", 0.0
+        self._first: tuple[float, float] | None = None
+
+    def seconds_left(self, label: str, fraction: float | None) -> float | None:
+        now = compiling.work_clock()
+        if label != self._label or (fraction is not None and fraction < self._latest / 2):
+            self._label, self._first = label, None
+        if not fraction:
+            return None
+        self._latest, self._first = fraction, self._first or (now, fraction)
+        watched, gained = now - self._first[0], fraction - self._first[1]
+        return (1 - fraction) * watched / gained if watched > _PACE_SECONDS and gained > 0 else None
 
 
 class _Display:
@@ -18,36 +39,47 @@ class _Display:
 
     def __init__(self) -> None:
         self._bar: Any = None
+        self._pace = _Pace()
         self._started, self._next = monotonic(), monotonic() + _QUIET_SECONDS
+        self._said_nothing_of_the_end = False
 
-    def show(self, label: str, fraction: float | None) -> None:
-        now = monotonic()
-        if now < self._next:
+    def show(self, label: str, fraction: float | None, remark: str = "") -> None:
+        seconds, now = self._pace.seconds_left(label, fraction), monotonic()
+        left = "" if seconds is None else f"{describe_seconds(seconds)} left"
+        if now < self._next and not (left and self._said_nothing_of_the_end):
             return
-        if not sys.stderr.isatty():
-            self._next = now + _LINE_EVERY_SECONDS
-            done = "" if fraction is None else f"{fraction:.0%} done, "
-            say(f"{label}: {done}{now - self._started:.0f} s")
+        title = f"{remark} {label}".strip()
+        if sys.stderr.isatty():
+            self._draw(title, fraction, left)
             return
+        self._next, self._said_nothing_of_the_end = now + _LINE_EVERY_SECONDS, not left
+        parts = ["" if fraction is None else f"{fraction:.0%} done", f"{now - self._started:.0f} s so far", left]
+        say(f"{title}: {', '.join(filter(None, parts))}")
+
+    def _draw(self, title: str, fraction: float | None, left: str) -> None:
         if self._bar is None:
             from rich import console, progress
 
             columns = [progress.TextColumn("{task.description}", markup=False), progress.BarColumn()]
-            columns += [progress.TaskProgressColumn(), progress.TimeElapsedColumn()]
+            columns += [
+                progress.TaskProgressColumn(),
+                progress.TimeElapsedColumn(),
+                progress.TextColumn("{task.fields[left]}"),
+            ]
             self._bar = progress.Progress(
                 *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
             )
-            self._bar.add_task(label, total=None)
+            self._bar.add_task(title, total=None, left="")
             self._bar.start()
         task = self._bar.tasks[0]
         task.total = None if fraction is None else 1
-        self._bar.update(task.id, description=label, completed=fraction or 0)
+        self._bar.update(task.id, description=title, completed=fraction or 0, left=left)
 
     def clear(self) -> None:
         if self._bar is not None:
             self._bar.stop()
-        self._bar, self._started = None, monotonic()
-        self._next = max(self._next, self._started + _QUIET_SECONDS)
+        self._bar, self._pace, self._started, self._said_nothing_of_the_end = None, _Pace(), monotonic(), False
+        self._next = self._started + _QUIET_SECONDS
 
     def hurry(self) -> None:
         if sys.stderr.isatty():
@@ -68,12 +100,18 @@ def note(text: str) -> None:
 @contextmanager
 def listening() -> Iterator[None]:
     """Show the library's notes and progress for the length of a command."""
-    said: list[bool] = []
 
     def on_compile(is_kept: bool) -> None:
-        if not said:
-            said.append(True)
-            note("compiling kernels for this machine; this takes some seconds, and later runs skip it")
+        compiling.listeners.clear()  # once is enough
+        if is_kept:
+            note(
+                "compiling the kernels that this command needs, which are then kept; other work may need others, and "
+                "`biregcycles compile` does them all at once"
+            )
+        else:
+            note(
+                "compiling kernels, as every run will until they can be kept; set NUMBA_CACHE_DIR to a writable folder"
+            )
 
     display.clear()
     compiling.listeners.append(on_compile)
@@ -81,5 +119,5 @@ def listening() -> Iterator[None]:
         with listen(notes=note, progress=display.show):
             yield
     finally:
-        compiling.listeners.remove(on_compile)
+        compiling.listeners.clear()
         display.clear()

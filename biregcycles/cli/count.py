@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import biregcycles as bc
-from biregcycles.analysis.records import describe
+from biregcycles.analysis.records import describe, describe_rank
 from biregcycles.cli import options
 from biregcycles.cli.output import counts_table, each_file, table
 from biregcycles.counting import METHODS
@@ -23,40 +23,48 @@ _BUSIEST = 5
 @options.choice("--method", METHODS, "Every method is exact.", "auto")
 @click.option("--local", is_flag=True, help="Add the cycles through each node and edge.")
 @click.option("--ace", is_flag=True, help="Add the ACE spectrum.")
+@click.option("--emd", is_flag=True, help="Add the EMD spectrum.")
+@options.rank
 @options.threads
+@options.scheduler
 @options.reading
 def count(
-    files: tuple[str, ...],
-    max_length: int | None,
-    as_json: bool,
-    method: str,
-    local: bool,
-    ace: bool,
-    threads: int | None,
-    **reading: Any,
+    files: tuple[str, ...], max_length: int | None, as_json: bool, method: str, threads: int | None, **chosen: Any
 ) -> None:
     """Girth and exact counts alone, by the fastest method."""
+    from biregcycles.counting.stages import count_in_stages
+    from biregcycles.runtime.cluster import dask_client
 
-    def work(file: str) -> Record:
+    reading = options.take_reading(chosen)
+
+    def work(file: str) -> Iterator[Record]:
         graph = bc.load(file, **reading)
-        result = bc.count_cycles(graph, max_length, method, threads=threads)
-        record, longest = describe(graph) | result.to_dict(), max(result.counts, default=2)
-        if local:
+        record = describe(graph)
+        for result in count_in_stages(graph, max_length, method, threads=threads, executor=client):
+            yield record | result.to_dict()
+        record, longest = record | result.to_dict(), max(result.counts, default=2)
+        if chosen["rank"]:
+            record |= describe_rank(graph, bc.rank(graph))
+        if chosen["local"]:
             record["local"] = bc.local_counts(graph, longest, threads=threads).to_dict()
             girths = bc.local_girth(graph, threads=threads).tolist()
             record["local"]["girth"] = [None if girth == float("inf") else int(girth) for girth in girths]
-        if ace:
+        if chosen["ace"]:
             record["ace"] = bc.ace_spectrum(graph, longest, threads=threads)
-        return record
+        if chosen["emd"]:
+            record["emd"] = bc.emd_spectrum(graph, longest, threads=threads)
+        yield record
 
-    each_file(files, as_json, work, _details)
+    with dask_client(chosen["scheduler"]) as client:
+        each_file(files, as_json, work, _details)
 
 
 def _details(record: Record) -> Iterator[str]:
     yield from counts_table(record)
-    if "ace" in record:
-        rows = ((length, ace, cycles) for length, spectrum in record["ace"].items() for ace, cycles in spectrum.items())
-        yield from table(("length", "ACE", "cycles"), rows)
+    for key in ("ace", "emd"):
+        spectra = record.get(key, {}).items()
+        rows = ((length, value, cycles) for length, spectrum in spectra for value, cycles in spectrum.items())
+        yield from table(("length", key.upper(), "cycles"), rows)
     if local := record.get("local"):
         girths = Counter(local["girth"])
         yield from table(

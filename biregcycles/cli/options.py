@@ -33,7 +33,7 @@ def positive(*flags: str, metavar: str = "N", help: str, least: int = 1) -> Any:
     return click.option(*flags, type=click.IntRange(min=least), metavar=metavar, help=help)
 
 
-def _together(*options: Any) -> Any:
+def together(*options: Any) -> Any:
     return lambda command: functools.reduce(lambda decorated, option: option(decorated), reversed(options), command)
 
 
@@ -41,26 +41,41 @@ files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
 max_length = positive("--max-length", "-k", metavar="K", least=2, help="The longest cycle to count; by default 2g - 2.")
 threads = positive("--threads", help="The threads to use; by default every core.")
-solver = choice("--solver", SOLVERS, "svd is slower, and resolves singular values below 1e-6.", "auto")
-spectra = click.option(
-    "--spectrum/--no-spectrum", default=None, help="Force or skip the spectra; by default they get about a minute."
+solver = choice("--solver", SOLVERS, "gram and svd are dense; lanczos suits long codes.", "auto")
+spectra = together(
+    click.option(
+        "--spectrum/--no-spectrum", default=None, help="Force or skip the spectra; by default they get about a minute."
+    ),
+    click.option("--gap/--no-gap", default=None, help="The same for the spectral gap."),
 )
+rank = click.option("--rank", is_flag=True, help="Add the rank over GF(2), and so the true rate.")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 to = choice("--to", WRITE_FORMATS, "The output's format, if its suffix does not tell.")
 cache = click.option("--cache", metavar="DIR", help="The spectrum cache; by default in the user's cache folder.")
-caching = _together(cache, click.option("--no-cache", is_flag=True, help="Neither read nor write the spectrum cache."))
-reading = _together(
+caching = together(cache, click.option("--no-cache", is_flag=True, help="Neither read nor write the spectrum cache."))
+variable = click.option("--variable", metavar="NAME", help="The matrix or sheet to take from a file with several.")
+reading_but_lift = together(
     choice("--format", READ_FORMATS, "The input's format, if its content does not tell."),
-    positive("--lift", metavar="Z", help="The circulant size of an exponent matrix or a 5G table."),
+    positive("--scale-from", metavar="Z", help="Scale the shifts down from this lift, as 802.16e does from 96."),
     positive("--length", help="The code length of a DVB table."),
-    click.option("--variable", metavar="NAME", help="The matrix to take from a MATLAB, Octave or .npz file."),
+    variable,
     click.option("--transpose/--no-transpose", default=None, help="Whether the file holds the transpose of H."),
 )
-"""The arguments of `load`, which a command collects as **reading."""
+reading = together(
+    positive("--lift", metavar="Z", help="The circulant size of an exponent matrix or a 5G table."), reading_but_lift
+)
 
 
-def cache_folder(cache: str | None, no_cache: bool) -> PathLike | None:
+def take_reading(chosen: dict[str, Any]) -> dict[str, Any]:
+    """Remove the arguments of `load` from a command's options."""
+    return {name: chosen.pop(name) for name in ("format", "lift", "scale_from", "length", "variable", "transpose")}
+
+
+def take_cache(chosen: dict[str, Any]) -> PathLike | None:
+    """Remove the options of `caching` from a command's, and return the folder that they name."""
     from biregcycles.spectra.cache import UserCache
 
+    cache, no_cache = chosen.pop("cache"), chosen.pop("no_cache")
     if no_cache and cache is not None:
         raise click.UsageError("give either --cache or --no-cache")
     return None if no_cache else cache or UserCache()

@@ -9,31 +9,47 @@ from biregcycles.errors import BiregcyclesError
 from biregcycles.render.wording import Record, facts
 from biregcycles.runtime.markup import printable
 
+Details = Callable[[Record], Iterable[str]]
 
-def each_file(
-    files: Sequence[str], as_json: bool, work: Callable[[str], Record], details: Callable[[Record], Iterable[str]]
-) -> None:
-    """Print the record that `work` gives for each file. A file that fails is reported, and the others go on."""
+
+def each_file(files: Sequence[str], as_json: bool, work: Callable[[str], Iterable[Record]], details: Details) -> None:
+    """Print the last record that `work` yields for each file. A file that fails is reported, and the others go on.
+
+    The earlier records hold what is finished so far. On Ctrl-C the latest is printed, marked as partial.
+    """
     failed = printed = False
     for file in files:
+        record = None
         try:
-            record = {"source": file} | work(file)
+            for found in work(file):
+                record = {"source": file} | found
         except (BiregcyclesError, MemoryError) as error:
             record, failed = (
                 {"source": file, "error": error_text("standard input" if file == "-" else file, error)},
                 True,
             )
-        console.display.clear()
-        if "error" in record:
-            console.say(f"error: {record['error']}")
-        if as_json:
-            print(json.dumps(record), flush=True)
-        elif "error" not in record:
-            lines = [*(f"{label:<13} {text}" for label, text in facts(record)), *details(record)]
-            print("\n" * printed + printable(file), *(f"  {line}".rstrip() for line in lines), sep="\n", flush=True)
-            printed = True
+        except (KeyboardInterrupt, SystemExit):
+            if record is not None:
+                show(record | {"partial": True}, as_json, details, printed)
+            raise
+        assert record is not None
+        show(record, as_json, details, printed)
+        printed |= "error" not in record
     if failed:
         raise SystemExit(1)
+
+
+def show(record: Record, as_json: bool, details: Details, after_another: bool = False) -> None:
+    console.display.clear()
+    if "error" in record:
+        console.say(f"error: {record['error']}")
+    if as_json:
+        print(json.dumps(record), flush=True)
+    elif "error" not in record:
+        if after_another:
+            print()
+        lines = [*(f"{label:<13} {text}" for label, text in facts(record)), *details(record)]
+        print(printable(record["source"]), *(f"  {line}".rstrip() for line in lines), sep="\n", flush=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], numbers: int | None = None) -> list[str]:

@@ -23,36 +23,32 @@ _SHOWN = 12
 @options.threads
 @options.reading
 def spectrum(
-    files: tuple[str, ...],
-    as_json: bool,
-    out: str | None,
-    adjacency_only: bool,
-    solver: str,
-    cache: str | None,
-    no_cache: bool,
-    threads: int | None,
-    **reading: Any,
+    files: tuple[str, ...], as_json: bool, out: str | None, adjacency_only: bool, solver: str, **chosen: Any
 ) -> None:
     """The eigenvalues of the adjacency matrix and of A_e."""
-    from biregcycles import load
+    from biregcycles import count_cycles, load
     from biregcycles.analysis.report import both_spectra
-    from biregcycles.counting.methods import count_cycles
     from biregcycles.render.export import export_format, save_spectra
     from biregcycles.runtime.threads import limit_threads
+    from biregcycles.spectra.gap import gap_from
+    from biregcycles.spectra.singular import SingularValues
 
-    folder = options.cache_folder(cache, no_cache)
+    folder, reading = options.take_cache(chosen), options.take_reading(chosen)
     if out is not None:
         options.check_output("--out", out, files, export_format)
 
-    def work(file: str) -> Record:
+    def work(file: str) -> Iterator[Record]:
         graph = load(file, **reading)
-        with limit_threads(threads):
-            spectra, gap, cached = both_spectra(graph, solver, folder, not adjacency_only)
-            result = count_cycles(graph)
+        record = describe(graph) | count_cycles(graph, threads=chosen["threads"]).to_dict()
+        yield record
+        with limit_threads(chosen["threads"]):
+            singular = SingularValues(graph, solver, folder)
+            spectra = both_spectra(graph, singular, folder, not adjacency_only)
         if out is not None:
             save_spectra(spectra, out)
-        record = describe(graph) | result.to_dict() | {"spectral_gap": gap.to_dict(), "cached": cached}
-        return record | {
+        gap = gap_from(graph, singular.values())
+        record |= {"spectral_gap": gap.to_dict(), "cached": singular.cached, "solver": singular.solver}
+        yield record | {
             f"{name}_spectrum": spectra[name].to_dict() if name in spectra else None for name in ("adjacency", "edge")
         }
 
@@ -61,7 +57,7 @@ def spectrum(
 
 def _details(record: Record) -> Iterator[str]:
     for key, title in (("adjacency_spectrum", "eigenvalue of A"), ("edge_spectrum", "eigenvalue of A_e")):
-        if found := record[key]:
+        if found := record.get(key):
             values = found.get("values") or list(map(complex, found["real"], found["imag"]))
             rows = [(_number(value), times) for value, times in zip(values, found["multiplicities"], strict=True)]
             shown = rows if len(rows) <= 2 * _SHOWN else rows[:_SHOWN]

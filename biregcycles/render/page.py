@@ -1,103 +1,178 @@
-"""Batch results as one self-contained HTML page, with no script and nothing to fetch."""
+"""Batch results as one HTML page that fetches nothing. Its only script sorts and filters, and it reads well without."""
 
 import base64
+import hashlib
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from html import escape
+from importlib.resources import files
 from itertools import takewhile
+from typing import Any, NamedTuple
 
 from biregcycles.errors import MissingExtraError
-from biregcycles.render import plots
-from biregcycles.render.spreadsheet import count_at, lengths_in
-from biregcycles.render.wording import Record, degree_range, expected_cycles
+from biregcycles.render.charts import Code, charts
+from biregcycles.render.wording import Record, count_at, degree_range, expected_cycles, in_natural_order, option_text
 from biregcycles.runtime.feedback import note
-from biregcycles.runtime.markup import html_table, printable
+from biregcycles.runtime.markup import printable
 
-_HEAD = """<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Short cycles</title>
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; margin: 2rem; }
-p { max-width: 60rem; }
-img { max-width: 100%; }
-.wide { overflow: auto; max-height: 85vh; }
-table { border-collapse: separate; border-spacing: 0; font-variant-numeric: tabular-nums; }
-th, td { padding: .3rem .7rem; border-bottom: 1px solid #dde2e8; text-align: right; vertical-align: top; }
-th, td { white-space: nowrap; background: #fff; }
-thead th { position: sticky; top: 0; z-index: 1; background: #eef2f6; }
-tr > :first-child { text-align: left; position: sticky; left: 0; }
-thead th:first-child { z-index: 2; }
-tbody tr:hover td { background: #f6f8fa; }
-small { display: block; color: #5b6675; }
-.failures td, .failures th { text-align: left; white-space: normal; overflow-wrap: anywhere; }
-</style>
-"""
+_MOST_COLUMNS = 4
+"""The lengths that the most codes have get a column, so that the table fits a screen. The others share one."""
 
-_YES_NO = {True: "yes", False: "no", None: ""}
+_MOST_SUMMARISED = 6
+_GIRTHS_APART = 4
 _LEGEND = (
-    "Every count is exact. Under the count of a bi-regular code stands the mean over long random codes of its degrees, "
-    "((dv&minus;1)&NoBreak;(dc&minus;1))<sup>k/2</sup>/k. An empty cell is a length that was not counted."
+    "Every count is exact. Under it stands the mean over long random codes with the same degrees. An empty cell is a "
+    "length that was not counted."
+)
+_FILTER = (
+    '<p id="filter" hidden><label>Filter <input type="search" placeholder="a name, girth 4, lift 8, n 1008"></label> '
+    "<output></output></p>"
 )
 
 
+class _Cell(NamedTuple):
+    html: str
+    order: Any = None
+    """What it sorts by; None comes last."""
+
+
 def as_html(records: Sequence[Record]) -> str:
-    """A page that compares the codes: plots, a row for each code, and the failures."""
-    codes = [record for record in records if "error" not in record]
-    failures = [(printable(r["source"]), printable(str(r["error"]))) for r in records if "error" in r]
-    levels = zip(*(record["source"].split("/")[:-1] for record in codes), strict=False)
+    """A page that compares the codes: their girths, the failures, charts, and a row for each code."""
+    records = in_natural_order(records)
+    levels = zip(*(record["source"].split("/")[:-1] for record in records), strict=False)
     folder = "".join(f"{names[0]}/" for names in takewhile(lambda names: len(set(names)) == 1, levels))
-    names = [printable(record["source"][len(folder) :]) for record in codes]
-    parts = [_HEAD, f"<h1>Short cycles of {len(codes)} code{'s' * (len(codes) != 1)}</h1>"]
+    codes = [
+        Code(record, printable(record["source"][len(folder) :] + option_text(record)), f"code-{number}")
+        for number, record in enumerate(records)
+        if "error" not in record
+    ]
+    parts = [f"<h1>Short cycles of {_some(len(codes), 'code')}</h1>"]
     if folder:
-        parts.append(f"<p>In {escape(printable(folder))}</p>")
+        parts.append(f"<p><small>In {_text(folder)}</small></p>")
+    parts += [_summary(codes, folder), _failures([record for record in records if "error" in record], folder)]
+    script = ""
     if codes:
-        parts += [_plots(codes, names), f"<h2>Cycles</h2><p>{_LEGEND}</p>"]
-        parts.append(f'<div class="wide">{_counts(codes, names)}</div>')
-        parts.append(f'<h2>Structure</h2><div class="wide">{_structure(codes, names)}</div>')
-    if failures:
-        parts.append(f'<h2>Failed</h2><div class="failures">{html_table(failures, ("source", "error"))}</div>')
-    return "\n".join(parts) + "\n</html>\n"
+        common = Counter(int(length) for code in codes for length in code.record["counts"]).most_common()
+        lengths = [length for length, _ in common]
+        lengths = sorted(lengths if len(lengths) <= _MOST_COLUMNS + 1 else lengths[:_MOST_COLUMNS])
+        parts += [_charts(codes, lengths), f"<h2>Codes</h2><p>{_LEGEND}</p>", _FILTER, _table(codes, lengths)]
+        script = _asset("page.js")
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return "\n".join(
+        [
+            '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            '<meta http-equiv="Content-Security-Policy" '
+            f"content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'\">",
+            f"<title>Short cycles</title>\n<style>\n{_asset('page.css')}</style>",
+            *parts,
+            f"<script>{script}</script>\n</html>\n",
+        ]
+    )
 
 
-def _plots(codes: Sequence[Record], names: Sequence[str]) -> str:
+def _asset(name: str) -> str:
+    return files("biregcycles.render").joinpath(name).read_text(encoding="utf-8")
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _some(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _summary(codes: Sequence[Code], folder: str) -> str:
+    """Which codes have which girth, with the lifts of a sweep gathered under their file."""
+    girths = sorted({code.record["girth"] for code in codes} - {None})
+    titles = {girth: f"Girth {girth}" for girth in girths} | {4: "With 4-cycles", None: "No cycles"}
+    if len(girths) > _GIRTHS_APART:
+        titles |= dict.fromkeys(girths[_GIRTHS_APART - 1 :], f"Girth {girths[_GIRTHS_APART - 1]} or more")
+    groups: dict[str, dict[str, list[int | None]]] = {titles[girth]: defaultdict(list) for girth in (*girths, None)}
+    for record, name, _ in codes:
+        lift = record.get("options", {}).get("lift")
+        others = option_text(
+            {"options": {key: value for key, value in record.get("options", {}).items() if key != "lift"}}
+        )
+        groups[titles[record["girth"]]][record["source"][len(folder) :] + others if lift else name].append(lift)
+    lines = []
+    for title, by_name in groups.items():
+        entries = [_text(name) + _at_lifts([lift for lift in lifts if lift]) for name, lifts in by_name.items()]
+        if len(entries) > _MOST_SUMMARISED:
+            entries[_MOST_SUMMARISED - 1 :] = [f"and {len(entries) - _MOST_SUMMARISED + 1} more"]
+        if entries:
+            mark = ' class="four"' if title == titles[4] else ""
+            lines.append(f"<dt{mark}>{title} ({sum(map(len, by_name.values()))})</dt><dd>{'; '.join(entries)}</dd>")
+    return f"<dl>{''.join(lines)}</dl>"
+
+
+def _at_lifts(lifts: list[int]) -> str:
+    return f" at lift{'s' if len(lifts) > 1 else ''} {', '.join(map(str, lifts))}" if lifts else ""
+
+
+def _failures(records: Sequence[Record], folder: str) -> str:
+    if not records:
+        return ""
+    items = []
+    for record in records:
+        cause = str(record["error"]).removeprefix(record["source"]).lstrip(":, ")
+        items.append(f"<li><b>{_text(record['source'][len(folder) :] + option_text(record))}</b>: {_text(cause)}</li>")
+    return (
+        f'<details class="failures" open><summary>{len(records):,} failed</summary><ul>{"".join(items)}</ul></details>'
+    )
+
+
+def _charts(codes: Sequence[Code], lengths: Sequence[int]) -> str:
     try:
-        image = base64.b64encode(plots.render(plots.comparison(codes, names), "png")).decode()
+        drawn = charts(codes, lengths)
     except MissingExtraError as error:
         note(f"the page has no plots: {error}")
         return "<p>The plots are left out, because matplotlib is not installed.</p>"
-    description = "Cycle counts by length, counts against the random ensemble, and the spectral gap of each code"
-    return f'<img width="1350" alt="{description}" src="data:image/png;base64,{image}">'
+    hint = "<p><small>Point at a mark for its code, and click it for its row.</small></p>"
+    return f'<div class="charts">{"".join(drawn)}</div>{hint}' if drawn else ""
 
 
-def _counts(codes: Sequence[Record], names: Sequence[str]) -> str:
-    lengths = lengths_in(codes)
-    header = "".join(f"<th>{title}</th>" for title in ("code", "girth", *(f"{k}-cycles" for k in lengths)))
-    rows = []
-    for record, name in zip(codes, names, strict=True):
-        cells = [escape(name), record["girth"] or "none", *(_count_cell(record, length) for length in lengths)]
-        rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>\n")
-    return f"<table><thead><tr>{header}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+def _table(codes: Sequence[Code], lengths: Sequence[int]) -> str:
+    rows = [_cells(code.record, lengths) for code in codes]
+    titles = [title for title in rows[0] if any(row[title].html for row in rows)]
+    ranks = {
+        title: {order: rank for rank, order in enumerate(sorted({row[title].order for row in rows} - {None}))}
+        for title in titles
+    }
+    lines = []
+    for number, ((_, name, anchor), row) in enumerate(zip(codes, rows, strict=True)):
+        facts = " ".join(f"{title}{row[title].order}" for title in ("n", "m", "lift", "girth"))
+        cells = f'<th scope="row" data-rank="{number}">{escape(name)}</th>'
+        for title in titles:
+            rank = "" if row[title].order is None else f' data-rank="{ranks[title][row[title].order]}"'
+            cells += f'<td data-title="{title}"{rank}>{row[title].html}</td>'
+        lines.append(f'<tr id="{anchor}" data-facts="{escape(facts)}">{cells}</tr>\n')
+    header = "".join(f'<th scope="col">{title}</th>' for title in ("code", *titles))
+    return f'<div class="scroll"><table><thead><tr>{header}</tr></thead><tbody>\n{"".join(lines)}</tbody></table></div>'
 
 
-def _count_cell(record: Record, length: int) -> str:
-    count, mean = count_at(record, length), expected_cycles(record, length)
-    if count is None or mean is None:
-        return "" if count is None else str(count)
-    return f"{count} <small>{mean:{'.0f' if 10 <= mean < 1e9 else '.3g'}}</small>"
+def _cells(record: Record, lengths: Sequence[int]) -> dict[str, _Cell]:
+    lift, gap, girth = record.get("lift", 1), record.get("spectral_gap"), record["girth"]
+    degrees = [degree_range(record, side).replace(" to ", "&ndash;") for side in ("variable_degrees", "check_degrees")]
+    cells = {side: _Cell(f"{record[side]:,}", record[side]) for side in ("n", "m")}
+    cells["lift"] = _Cell(f"{lift:,}" if lift > 1 else "", lift)
+    cells["degrees"] = _Cell(", ".join(degrees), record["edges"] / record["n"])
+    cells["girth"] = _Cell(str(girth or "none"), girth)
+    for length in lengths:
+        count = count_at(record, length)
+        cells[f"{length}-cycles"] = _Cell("" if count is None else f"{count:,}{_mean(record, length)}", count)
+    others = {length: count for length, count in record["counts"].items() if int(length) not in lengths}
+    listing = "".join(f"<div>{int(length)}: {count:,}</div>" for length, count in others.items())
+    more = f"<details><summary>{len(others)} more</summary>{listing}</details>"
+    cells["other lengths"] = _Cell(more, len(others)) if others else _Cell("")
+    cells["gap"] = _Cell("")
+    if gap:
+        verdict = "<small>Ramanujan</small>" if gap.get("is_ramanujan") else ""
+        cells["gap"] = _Cell(f"{gap['gap']:.4g}{verdict}", gap["gap"])
+    return cells
 
 
-def _structure(codes: Sequence[Record], names: Sequence[str]) -> str:
-    def row(record: Record, name: str) -> list[object]:
-        gap = record.get("spectral_gap")
-        cells = [name, record["n"], record["m"], record["edges"]]
-        cells += [
-            degree_range(record, "variable_degrees"),
-            degree_range(record, "check_degrees"),
-            record.get("lift", 1),
-        ]
-        return [*cells, *((f"{gap['gap']:.4g}", _YES_NO[gap.get("is_ramanujan")]) if gap else ("", ""))]
-
-    header = ("code", "n", "m", "edges", "variable degrees", "check degrees", "lift", "spectral gap", "Ramanujan")
-    return html_table(map(row, codes, names), header)
+def _mean(record: Record, length: int) -> str:
+    mean = expected_cycles(record, length)
+    return "" if mean is None else f"<small>{mean:{',.0f' if 10 <= mean < 1e12 else '.3g'}}</small>"

@@ -1,175 +1,140 @@
-"""Figures for one code and for a batch. They need the `plot` extra, and touch none of pyplot's global state."""
+"""The picture of one code: its counts, and whichever spectra are known."""
 
-import io
 import math
-import os
-import warnings
-from collections.abc import Sequence
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from biregcycles.errors import InputError, MissingExtraError
+from biregcycles.render.canvas import BLUE, GREY, ORANGE, new_figure
 from biregcycles.render.wording import Record, expected_cycles
-from biregcycles.runtime.atomic import PathLike, write_bytes
 from biregcycles.runtime.markup import printable
 
 if TYPE_CHECKING:
     from biregcycles.spectra.spectrum import Spectrum
 
-_BLUE, _ORANGE, _GREY = "#2166ac", "#d95f02", "#777777"
-_NAMED_UP_TO = 10
+_PANEL_WIDTH, _HEIGHT = 4.6, 4.8
+_LONGEST_NAME = 40
+_MOST_LABELLED, _MOST_LEVEL_DIGITS = 12, 36
+"""Bars get their counts up to this number of bars, and level labels up to this many characters in all."""
 
+_BINS = 101
+_MOST_DOTS = 4000
+"""More eigenvalues than this are drawn as a density."""
 
-def _three_panels() -> tuple[Any, Any]:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise MissingExtraError.needing("matplotlib", "plot") from None
-    figure = Figure(figsize=(13.5, 4.6), layout="constrained")
-    return figure, figure.subplots(1, 3)
+_BULK, _FAR_OUT = 0.998, 2.0
+"""The view is cut to this part of the eigenvalues if the largest is that many times further out."""
 
-
-def image_format(path: PathLike) -> str:
-    """The format that the suffix names. Called before long work, so that a wrong name is refused early."""
-    suffix = PurePath(path).suffix[1:].lower()
-    if suffix not in ("png", "svg", "pdf", "jpg", "jpeg"):
-        raise InputError(f"{os.fspath(path)}: a plot's name must end in .png, .svg, .pdf or .jpg")
-    _three_panels()
-    return suffix
-
-
-def render(figure: Any, format: str) -> bytes:
-    image = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a name may have letters that the font lacks
-        figure.savefig(image, format=format, dpi=130)
-    return image.getvalue()
-
-
-def save(figure: Any, path: PathLike) -> None:
-    write_bytes(path, render(figure, image_format(path)))
-
-
-def _say(axes: Any, text: str) -> None:
-    axes.text(0.5, 0.5, text, ha="center", va="center", color=_GREY, transform=axes.transAxes)
-    axes.set(xticks=[], yticks=[])
-
-
-def _nonzero_counts(record: Record) -> tuple[list[int], list[float]]:
-    counts = {int(length): float(count) for length, count in record["counts"].items() if count}
-    return list(counts), list(counts.values())
-
-
-def _even_ticks(axes: Any, lengths: Sequence[int]) -> None:
-    low, high = min(lengths), max(lengths)
-    axes.set(xticks=range(low, high + 1, 2 * ((high - low) // 20 + 1)), xlim=(low - 1.2, high + 1.2))
+_LEGEND = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.14), "frameon": False, "fontsize": 9, "columnspacing": 1}
 
 
 def overview(record: Record, adjacency: "Spectrum | None", edge: "Spectrum | None") -> Any:
-    """The counts, the adjacency spectrum against the Ramanujan bounds, and the spectrum of A_e."""
-    figure, (left, middle, right) = _three_panels()
-    title = f"{printable(record.get('source', ''))}   n = {record['n']}, m = {record['m']}"
-    figure.suptitle(f"{title}, girth {record['girth']}" if record["girth"] else title, parse_math=False)
-    _draw_counts(left, record)
+    """A panel for the counts, and one for each spectrum that there is."""
+    spectra = [
+        (found, draw)
+        for found, draw in ((adjacency, _draw_adjacency), (edge, _draw_edge))
+        if found is not None and record["edges"]
+    ]
+    figure = new_figure(max(_PANEL_WIDTH * (1 + len(spectra)), 1.5 * _PANEL_WIDTH), _HEIGHT)
+    first, *others = figure.subplots(1, 1 + len(spectra), squeeze=False)[0]
+    figure.suptitle(_title(record), parse_math=False)
+    _draw_counts(first, record)
     roots = None
     if record["biregular"] and record["edges"]:
         roots = [math.sqrt(record["edges"] // record[side] - 1) for side in ("n", "m")]
-    middle.set(title="Adjacency spectrum", xlabel="eigenvalue", ylabel="number of eigenvalues")
-    right.set(title="Spectrum of $A_e$", xlabel="real part", ylabel="imaginary part")
-    for axes, spectrum, draw in ((middle, adjacency, _draw_adjacency), (right, edge, _draw_edge)):
-        if spectrum is None or not len(spectrum.values):
-            _say(axes, "not computed: too large" if spectrum is None else "no edges")
-        else:
-            draw(axes, spectrum, roots)
+    for axes, (spectrum, draw) in zip(others, spectra, strict=True):
+        draw(axes, spectrum, roots)
     return figure
 
 
+def _title(record: Record) -> str:
+    parts = [f"n = {record['n']:,}", f"m = {record['m']:,}"]
+    if record["lift"] > 1:
+        parts.append(f"lift {record['lift']}")
+    parts.append(f"girth {record['girth']}" if record["girth"] else "no cycles")
+    name = printable(PurePath(record.get("source") or "").name)[-_LONGEST_NAME:]
+    return f"{name}: {', '.join(parts)}" if name else ", ".join(parts)
+
+
 def _draw_counts(axes: Any, record: Record) -> None:
-    axes.set(title="Cycles", xlabel="length", ylabel="number of cycles")
-    lengths, counts = _nonzero_counts(record)
-    if not lengths:
-        _say(axes, "no cycles")
+    counts = {int(length): count for length, count in record["counts"].items() if count}
+    if not counts:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "no cycles were counted", ha="center", color=GREY, transform=axes.transAxes)
         return
-    bars = axes.bar(lengths, counts, 1.3, color=_BLUE, log=True, label="exact count")
-    means = [expected_cycles(record, length) or math.nan for length in lengths]
-    if len(lengths) <= 8:
-        labels = [f"{count:.0f}" if count < 1e9 else f"{count:.3g}" for count in counts]
-        axes.bar_label(bars, labels, padding=6, fontsize=9)
-    if not np.isnan(means).all():
-        axes.plot(lengths, means, "D", color=_ORANGE, markersize=5, label="mean of random codes")
-        axes.legend(loc="upper left", frameon=False)
-    axes.set_ylim(0.5, float(np.nanmax(counts + means)) ** 1.25 * 4)
-    _even_ticks(axes, lengths)
+    lengths, heights = np.array(list(counts)), np.array(list(counts.values()), float)
+    means = np.array([expected_cycles(record, length) or math.nan for length in counts])
+    axes.bar(lengths - 0.35, heights, 0.7, color=BLUE, log=True, label="exact count")
+    axes.bar(lengths + 0.35, means, 0.7, color="white", edgecolor=ORANGE, hatch="////", label="mean of random codes")
+    tops, labels = (
+        np.fmax(heights, means),
+        [f"{count:,}" if count < 1e12 else f"{count:.3g}" for count in counts.values()],
+    )
+    is_level = max(map(len, labels)) * (np.ptp(lengths) // 2 + 1) <= _MOST_LEVEL_DIGITS
+    if np.ptp(lengths) // 2 < _MOST_LABELLED:
+        for length, top, label in zip(lengths, tops, labels, strict=True):
+            style = {"ha": "center", "va": "bottom", "color": BLUE, "fontsize": 9, "rotation": 0 if is_level else 90}
+            axes.annotate(label, (length - 0.35, top), (0, 3), textcoords="offset points", **style)
+    ticks = range(lengths[0], lengths[-1] + 1, 2 * (np.ptp(lengths) // 20 + 1))
+    axes.set(
+        title="Cycles",
+        xlabel="length",
+        ylabel="number of cycles",
+        xticks=ticks,
+        xlim=(lengths[0] - 1.4, lengths[-1] + 1.2),
+    )
+    axes.set_ylim(0.5, (2 * tops.max()) ** (1.1 if is_level else 1.35))
+    axes.legend(ncols=2, **_LEGEND)
 
 
 def _draw_adjacency(axes: Any, spectrum: "Spectrum", roots: list[float] | None) -> None:
     reach = 1.04 * max(float(spectrum.values[0]), 1)
-    heights = axes.hist(
-        spectrum.values, np.linspace(-reach, reach, 102), weights=spectrum.multiplicities, color=_BLUE, log=True
-    )[0]
-    axes.set_ylim(0.5, heights.max() ** 1.15 * 3)
+    bins = np.linspace(-reach, reach, _BINS + 1)
+    heights = axes.hist(spectrum.values, bins, weights=spectrum.multiplicities, color=BLUE, log=True)[0]
+    axes.set(
+        title="Adjacency spectrum", xlabel="eigenvalue", ylabel="number of eigenvalues", ylim=(0.5, 2 * heights.max())
+    )
     if roots:
         outer, inner = sum(roots), abs(roots[0] - roots[1])
         lines = [outer, -outer, inner, -inner] if inner else [outer, -outer]
-        axes.vlines(lines, 0.5, heights.max(), _ORANGE, "dashed", linewidth=1.2, label="Ramanujan bounds")
-        axes.legend(loc="upper left", frameon=False)
+        axes.vlines(lines, 0.5, 2 * heights.max(), ORANGE, "dashed", linewidth=1.2, label="Ramanujan bounds")
+        axes.legend(**_LEGEND)
 
 
 def _draw_edge(axes: Any, spectrum: "Spectrum", roots: list[float] | None) -> None:
+    values, times, title = spectrum.values, spectrum.multiplicities, "Spectrum of $A_e$"
+    reach = max(float(np.abs(values).max()), 1)
+    is_dense = len(values) > _MOST_DOTS
+    if is_dense and reach > _FAR_OUT * (bulk := float(np.quantile(np.abs(values), _BULK))):
+        outside = int(times[np.abs(values) > 1.1 * bulk].sum())
+        reach, title = bulk, f"{title}\n({outside:,} more lie outside, up to {reach:.3g})"
+    reach *= 1.1
     if roots:
         circle = math.sqrt(roots[0] * roots[1]) * np.exp(1j * np.linspace(0, 2 * np.pi, 400))
-        axes.plot(
-            circle.real, circle.imag, "--", color=_ORANGE, linewidth=1, label="radius $(q_1 q_2)^{1/4}$", zorder=3
-        )
-        axes.legend(loc="upper left", frameon=False)
-    values = spectrum.values
-    sizes = (14 if len(values) < 2000 else 4) + 9 * np.log(spectrum.multiplicities)
-    axes.scatter(values.real, values.imag, sizes, _BLUE, linewidths=0, rasterized=len(values) > 5000)
-    reach = 1.15 * max(float(np.abs(values).max()), 1)
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-
-
-def comparison(records: Sequence[Record], names: Sequence[str]) -> Any:
-    """The counts of each code, their ratio to the random ensemble, and the spectral gap against the length."""
-    figure, (left, middle, right) = _three_panels()
-    left.set(title="Cycles", xlabel="length", ylabel="number of cycles")
-    middle.set(title="Bi-regular codes against random ones", xlabel="length", ylabel="count / mean of random codes")
-    right.set(title="Spectral gap", xlabel="code length n", ylabel="gap / largest eigenvalue")
-    named = len(records) <= _NAMED_UP_TO
-    girths = sorted({record["girth"] or 0 for record in records})
-    handles: dict[Any, tuple[Any, str]] = {}
-    shown: list[list[int]] = [[], []]
-    for index, (record, name) in enumerate(zip(records, names, strict=True)):
-        group = index if named else girths.index(record["girth"] or 0)
-        style = {"color": f"C{group}", "marker": "o", "markersize": 4, "linewidth": 1, "alpha": 1 if named else 0.55}
-        lengths, counts = _nonzero_counts(record)
-        label = name[-60:] if named else f"girth {record['girth']}" if record["girth"] else "forest"
-        handles[group] = (left.plot(lengths, counts, **style)[0], label)
-        shown[0] += lengths
-        means = [expected_cycles(record, length) or 0 for length in lengths]
-        if lengths and all(means):
-            middle.plot(lengths, np.divide(counts, means), **style)
-            shown[1] += lengths
-        if (gap := record.get("spectral_gap")) and gap["first"]:
-            right.plot(record["n"], gap["gap"] / gap["first"], **style | {"markersize": 6})
-    for axes, lengths, absent in ((left, shown[0], "no cycles"), (middle, shown[1], "no bi-regular code with cycles")):
-        if lengths:
-            _even_ticks(axes, lengths)
-        else:
-            _say(axes, absent)
-    if shown[0]:
-        left.set_yscale("log")
-    if shown[1]:
-        ratios = np.concatenate([line.get_ydata() for line in middle.lines])
-        middle.set_yscale("log" if ratios.max() > 20 * ratios.min() else "linear")
-        middle.axhline(1, color=_GREY, linewidth=0.8, zorder=0)
-    if right.lines:
-        right.set_xscale("log")
+        axes.plot(circle.real, circle.imag, "--", color=ORANGE, linewidth=1, label="radius $(q_1 q_2)^{1/4}$", zorder=3)
+    if is_dense:
+        _draw_density(axes, values, times, reach)
     else:
-        _say(right, "not computed")
-    lines, labels = zip(*(handles[group] for group in sorted(handles)[:20]), strict=True)
-    legend = figure.legend(lines, [f" {label}" for label in labels], loc="outside lower center", ncols=5, frameon=False)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-    return figure
+        axes.scatter(values.real, values.imag, _dot_size(times), BLUE, linewidths=0)
+        for multiplicity in sorted({int(times.min()), int(times.max())}):
+            axes.scatter([], [], _dot_size(multiplicity), BLUE, linewidths=0, label=f"{multiplicity:,}-fold")
+    axes.set(
+        title=title,
+        xlabel="real part",
+        ylabel="imaginary part",
+        xlim=(-reach, reach),
+        ylim=(-reach, reach),
+        aspect="equal",
+    )
+    if roots or not is_dense:
+        axes.legend(ncols=3, **_LEGEND)
+
+
+def _dot_size(multiplicity: Any) -> Any:
+    return 8 + 12 * np.log(multiplicity)
+
+
+def _draw_density(axes: Any, values: np.ndarray, times: np.ndarray, reach: float) -> None:
+    cells = np.histogram2d(values.imag, values.real, _BINS, [(-reach, reach)] * 2, weights=times)[0]
+    image = axes.imshow(np.ma.masked_equal(cells, 0), "viridis", norm="log", origin="lower", extent=(-reach, reach) * 2)
+    axes.figure.colorbar(image, ax=axes, shrink=0.8, label="eigenvalues in a cell")

@@ -5,24 +5,17 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from biregcycles.render.wording import Record, degree_range, expected_cycles
+from biregcycles.render.wording import Record, count_at, degree_range, expected_cycles, option_text
 from biregcycles.runtime.markup import printable
 
 _MOST_LENGTHS = 100
 
 
-def lengths_in(records: Sequence[Record]) -> list[int]:
+def _lengths_in(records: Sequence[Record]) -> list[int]:
     """The lengths that get a column: all of them, unless a huge girth brings hundreds; then those with a cycle."""
     pairs = [(int(length), count) for record in records for length, count in record.get("counts", {}).items()]
     lengths = {length for length, _ in pairs}
     return sorted(lengths if len(lengths) <= _MOST_LENGTHS else {length for length, count in pairs if count})
-
-
-def count_at(record: Record, length: int) -> int | None:
-    """The count; 0 below the girth and in a forest; None where the length was not counted."""
-    if "error" in record:
-        return None
-    return 0 if length < (record.get("girth") or length + 1) else record["counts"].get(str(length))
 
 
 def _inert(value: Any) -> Any:
@@ -35,11 +28,11 @@ def _inert(value: Any) -> Any:
 
 def as_csv(records: Sequence[Record]) -> str:
     """One row a code. Counts are written with all their digits."""
-    lengths = lengths_in(records)
+    lengths = _lengths_in(records)
     plain = ("source", "n", "m", "edges", "design_rate")
     header = [*plain, "variable_degrees", "check_degrees", "biregular", "lift", "girth", "method"]
     header += [f"{kind}_{length}" for length in lengths for kind in ("cycles", "expected")]
-    header += ["first_eigenvalue", "second_eigenvalue", "spectral_gap", "is_ramanujan", "error"]
+    header += ["first_eigenvalue", "second_eigenvalue", "spectral_gap", "is_ramanujan", "error", "options"]
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(header)
@@ -50,5 +43,6 @@ def as_csv(records: Sequence[Record]) -> str:
         row += [record.get(key) for key in ("biregular", "lift", "girth", "method")]
         row += [column(record, length) for length in lengths for column in (count_at, expected_cycles)]
         row += [*(gap.get(key) for key in ("first", "second", "gap", "is_ramanujan")), record.get("error")]
+        row.append(option_text(record).removeprefix(", "))
         writer.writerow(map(_inert, row))
     return output.getvalue()

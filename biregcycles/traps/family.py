@@ -65,6 +65,7 @@ class Walker(NamedTuple):
                 cursors=np.zeros((size + 1, size + 1, 2), np.int64),
                 odd=np.empty(size * int(code.variables.degrees.max()) + 1, np.int64),
                 touched=np.zeros(code.variables.size, np.int32),
+                near=np.zeros(code.checks.size, np.int32),
             ),
             Judging(*np.zeros((3, size + 1), np.int64)),
             counts=np.zeros((3, size + 1, most_odd + 1), np.int64),

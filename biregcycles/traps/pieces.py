@@ -61,6 +61,8 @@ class Frames(NamedTuple):
     odd: np.ndarray
     touched: np.ndarray
     """By variable: the odd checks after the present start that it is on."""
+    near: np.ndarray
+    """By check: the sum of that over its variables, if the set may take paths. One step then need not be taken."""
 
 
 class _Growth(NamedTuple):
@@ -70,14 +72,17 @@ class _Growth(NamedTuple):
     edges: int
     shortest_thread: int
     least_dot: int
+    takes_paths: bool
 
 
 @helper
-def _growth(members: Members, frames: Frames, size: int) -> _Growth:
+def _growth(task: Task, members: Members, frames: Frames, size: int) -> _Growth:
     """A new thread cuts two old ones at most, and must be the longest. A dot must meet every variable of a thread."""
     twos = mask_of_twos(members, size)
     least_dot, shortest = max(count_ones(twos), 3), 1
     longest = second = third = 0
+    if size > 1 and frames.facts[size, EDGES] == size:  # a cycle falls into two threads, less the two places cut
+        shortest, twos = max((size - 1) // 2, 1), 0
     while twos:
         thread = flood(members.links, twos & -twos, twos)
         twos, length = twos & ~thread, count_ones(thread)
@@ -88,7 +93,8 @@ def _growth(members: Members, frames: Frames, size: int) -> _Growth:
         )
     while longest // (shortest + 1) + second // (shortest + 1) + third // (shortest + 1) > 2:
         shortest += 1
-    return _Growth(size, frames.facts[size, EDGES], shortest, least_dot)
+    edges = frames.facts[size, EDGES]
+    return _Growth(size, edges, shortest, least_dot, frames.facts[size, EXCESS] <= task.bounds.onward[size, edges, 1])
 
 
 @helper
@@ -185,9 +191,26 @@ def _leads_on(code: Code, members: Members, variable: int) -> bool:
 
 
 @helper
-def _touch(code: Code, touched: np.ndarray, check: int, step: int) -> None:
-    for slot in range(at(code.checks.starts, check), at(code.checks.starts, check + 1)):
-        put(touched, at(code.checks.neighbours, slot), at(touched, at(code.checks.neighbours, slot)) + step)
+def _is_near(code: Code, frames: Frames, variable: int, entry: int) -> bool:
+    """Whether one more variable after this one could reach an odd check."""
+    near = -at(frames.near, entry)
+    edge, stop = at(code.variables.starts, variable), at(code.variables.starts, variable + 1)
+    while edge < stop:
+        near, edge = near + at(frames.near, at(code.variables.neighbours, edge)), edge + 1
+    return near > 0
+
+
+@helper
+def _touch(code: Code, frames: Frames, growth: _Growth, check: int, step: int) -> None:
+    slot, end = at(code.checks.starts, check), at(code.checks.starts, check + 1)
+    while slot < end:
+        variable, slot = at(code.checks.neighbours, slot), slot + 1
+        put(frames.touched, variable, at(frames.touched, variable) + step)
+        if growth.takes_paths:
+            edge, stop = at(code.variables.starts, variable), at(code.variables.starts, variable + 1)
+            while edge < stop:
+                other, edge = at(code.variables.neighbours, edge), edge + 1
+                put(frames.near, other, at(frames.near, other) + step)
 
 
 @helper
@@ -216,7 +239,11 @@ def _search_from(
         if slot == _UNSEEN:
             slot = stop
             if at(members.load, check) == ODD:
-                if excess <= at(reach, depth + 1) and depth + 1 >= first_closing:
+                if (
+                    excess <= at(reach, depth + 1)
+                    and depth + 1 >= first_closing
+                    and (not depth or at(frames.near, check))
+                ):
                     _close_at(task, members, frames, growth, (depth, check), excess)
                 if excess < at(bridge_reach, depth):
                     _attach_at(task, members, frames, growth, (depth, check), excess)
@@ -225,8 +252,14 @@ def _search_from(
         goes_deeper = False
         while slot < stop and not goes_deeper:
             variable, slot = at(code.checks.neighbours, slot), slot + 1
+            more = excess + at(code.excess, variable)
             goes_deeper = (
-                excess + at(code.excess, variable) <= at(onward, depth + 1)
+                more <= at(onward, depth + 1)
+                and (
+                    more <= at(onward, depth + 2)
+                    or more < at(bridge_reach, depth + 1)
+                    or _is_near(code, frames, variable, check)
+                )
                 and variable != last
                 and (size > 1 or (_is_ours(task, members, frames, depth, variable) if depth else variable > last))
                 and _leads_on(code, members, variable)
@@ -254,22 +287,40 @@ def open_frame(frames: Frames, size: int) -> None:
     frames.cursors[size, 0, _SLOT] = _UNSEEN
 
 
+@helper
+def _may_grow(task: Task, growth: _Growth, excess: int) -> bool:
+    """Whether the bounds allow any piece that could come first."""
+    bounds, size, edges = task.bounds, growth.size, growth.edges
+    may_grow = task.code.girth == 4 or size == 1
+    for length in range(len(bounds.budget) - size + 1):
+        may_grow |= excess < bounds.bridge_reach[size, edges, length]
+        may_grow |= length >= growth.shortest_thread and excess <= bounds.reach[size, edges, length]
+    for degree in range(growth.least_dot, min(task.most_degree + 1, bounds.budget.shape[1] - edges)):
+        may_grow |= (
+            excess <= bounds.budget[size + 1, edges + degree] and degree <= bounds.widest_dot[size + 1, edges + degree]
+        )
+    return may_grow
+
+
 @subroutine
 def find_pieces(task: Task, members: Members, frames: Frames, size: int, steps: int) -> int:
     """Queue the next pieces of the set at hand, and return the steps so far.
 
     A piece is found from the first odd check that it meets: those before the start count as even meanwhile.
     """
-    code, facts, odd, growth = task.code, frames.facts[size], frames.odd, _growth(members, frames, size)
+    code, facts, odd, growth = task.code, frames.facts[size], frames.odd, _growth(task, members, frames, size)
+    if not _may_grow(task, growth, facts[EXCESS]):
+        facts[START] = FINISHED
+        return steps
     count, start = list_odd_checks(code, members, size, odd), facts[START]
     for place in range(count):
         if place < start:
             put(members.load, at(odd, place), EVEN)
         else:
-            _touch(code, frames.touched, at(odd, place), 1)
+            _touch(code, frames, growth, at(odd, place), 1)
     is_finished = True
     while start < count and is_finished:
-        _touch(code, frames.touched, at(odd, start), -1)
+        _touch(code, frames, growth, at(odd, start), -1)
         is_finished, steps = _search_from(task, members, frames, growth, at(odd, start), steps)
         put(members.load, at(odd, start), EVEN)
         start += 1
@@ -277,7 +328,7 @@ def find_pieces(task: Task, members: Members, frames: Frames, size: int, steps: 
         if place < start:
             put(members.load, at(odd, place), ODD)
         else:
-            _touch(code, frames.touched, at(odd, place), -1)
+            _touch(code, frames, growth, at(odd, place), -1)
     facts[START] = FINISHED if is_finished else start - 1
     return steps
 

@@ -1,0 +1,53 @@
+"""`biregcycles improve`."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import biregcycles as bc
+from biregcycles.cli import options
+from biregcycles.cli.searching import run_search, search_options
+
+if TYPE_CHECKING:
+    from biregcycles.search.result import Design
+
+
+@click.command()
+@click.argument("file")
+@options.positive(
+    "--max-length", "-k", metavar="K", least=4, help="The longest cycles to weigh; by default g + 2 or 8."
+)
+@click.option("--keep", metavar="LIST", help="Variables whose edges stay, numbered from 0, such as 0-99,200.")
+@click.option("--keep-parity", is_flag=True, help="Keep the last m variables.")
+@click.option("--keep-ace/--no-keep-ace", default=True, help="Whether the least ACE must not fall; by default so.")
+@search_options
+@options.reading
+def improve(
+    file: str, max_length: int | None, keep: str | None, keep_parity: bool, keep_ace: bool, **chosen: Any
+) -> None:
+    """Remove short cycles from a code, keeping its degrees, and its mask and lift if it is quasi-cyclic."""
+    from biregcycles.runtime.threads import thread_count
+    from biregcycles.search.result import measure
+
+    reading, spans = options.take_reading(chosen), _spans(keep)
+
+    def search(**shared: Any) -> "Design":
+        graph = bc.load(file, **reading)
+        if keep_parity:
+            spans.append(range(max(graph.n - graph.m, 0), graph.n))
+        kept = (variable for span in spans for variable in span)
+        design = bc.improve_code(graph, max_length, keep=kept, keep_ace=keep_ace, **shared)
+        before = measure(graph, design.max_length, design.seed, thread_count(shared["threads"])).to_dict()
+        chosen["more"] = {"before": {key: before[key] for key in ("girth", "counts", "least_ace")}}
+        return design
+
+    run_search(search, chosen, file)
+
+
+def _spans(text: str | None) -> list[range]:
+    found = [re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", part) for part in text.split(",")] if text else []
+    spans = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in found if span]
+    if len(spans) < len(found) or not all(spans):
+        raise click.UsageError(f"--keep takes numbers and ascending ranges, such as 0-99,200, not {text!r}")
+    return spans

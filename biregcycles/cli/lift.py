@@ -1,0 +1,33 @@
+"""`biregcycles lift`."""
+
+import functools
+import os
+import re
+from typing import Any
+
+import click
+
+import biregcycles as bc
+from biregcycles.cli import options
+from biregcycles.cli.searching import run_search, search_options
+
+
+@click.command()
+@click.argument("base")
+@options.positive("--lift", metavar="Z", help="The size of a block. Without it, the smallest for --girth is sought.")
+@options.positive("--prelift", metavar="P", help="Make each block P x P circulants, which allows a higher girth.")
+@options.variable
+@search_options
+def lift(base: str, lift: int | None, prelift: int | None, variable: str | None, **chosen: Any) -> None:
+    """Lift a protograph to a quasi-cyclic code.
+
+    BASE is a file whose entries count parallel edges, or a size such as 3x6 for a base of all ones.
+    """
+    if lift is None and chosen["girth"] is None:
+        raise click.UsageError("give --lift, or --girth to search for the smallest lift")
+    matrix: Any
+    if (size := re.fullmatch(r"(\d{1,3})x(\d{1,4})", base)) and not os.path.exists(base):
+        matrix = [[1] * int(size[2])] * int(size[1])
+    else:
+        matrix = bc.load_protograph(base, variable)
+    run_search(functools.partial(bc.lift_protograph, matrix, lift, prelift=prelift), chosen, base)

@@ -1,0 +1,100 @@
+"""What `build`, `lift` and `improve` share: their options, a gentle Ctrl-C, and writing the code that they find."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import biregcycles as bc
+from biregcycles.analysis.records import describe, describe_rank
+from biregcycles.cli import INTERRUPTED, options
+from biregcycles.cli.output import show, table
+from biregcycles.render.wording import Record, count_at
+
+if TYPE_CHECKING:
+    from biregcycles.search.result import Design
+
+_RANK_SECONDS = 1.0
+
+search_options = options.together(
+    click.option("--out", "-o", metavar="FILE", default="-", help="The file to write; by default an alist is printed."),
+    options.to,
+    options.positive("--girth", "-g", metavar="G", least=4, help="Stop once this girth is reached."),
+    click.option(
+        "--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Without --seconds, it fixes the code."
+    ),
+    click.option("--seconds", type=click.FloatRange(min=0), metavar="S", help="Search for up to this long."),
+    options.as_json,
+    options.threads,
+)
+
+
+def run_search(search: Callable[..., "Design"], chosen: dict[str, Any], source: str | None = None) -> None:
+    """Call `search` with the shared options, write its code, show what was measured, and exit as that went."""
+    from biregcycles.formats.writing import target_format
+
+    out, to = chosen["out"], chosen["to"]
+    options.check_output("--out", out, [source or ""], lambda path: target_format(path, to))
+    if out != "-" and (os.path.isdir(out) or not os.access(os.path.dirname(os.path.abspath(out)), os.W_OK)):
+        raise bc.StorageError(f"{out}: cannot write: it is a folder, or its folder is missing or read-only")
+    with _ending_on_ctrl_c() as interrupted:
+        design = search(**{name: chosen[name] for name in ("girth", "seed", "seconds", "threads")})
+        bc.save(design.graph, out, to)
+    record = {"source": "standard output" if out == "-" else out} | _record(design) | chosen.get("more", {})
+    with redirect_stdout(sys.stderr) if out == "-" else nullcontext():
+        show(record, chosen["as_json"], _details)
+    if interrupted.is_set():
+        raise SystemExit(INTERRUPTED)
+    if chosen["girth"] is not None and not design.reaches(chosen["girth"]):
+        raise SystemExit(1)
+
+
+@contextmanager
+def _ending_on_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C ends the search as if its time were up. A second one acts as usual."""
+    from biregcycles.search.attempts import ending_on
+
+    request, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+    can_listen = threading.current_thread() is threading.main_thread() and usual is not signal.SIG_IGN
+
+    def on_ctrl_c(number: int, frame: Any) -> None:
+        signal.signal(signal.SIGINT, usual)
+        request.set()
+        os.write(
+            sys.__stderr__.fileno() if sys.__stderr__ else 2,
+            b"note: writing the best code so far; Ctrl-C again gives it up\n",
+        )
+
+    if can_listen:
+        signal.signal(signal.SIGINT, on_ctrl_c)
+    try:
+        with ending_on(request):
+            yield request
+    finally:
+        if can_listen:
+            signal.signal(signal.SIGINT, usual)
+
+
+def _record(design: "Design") -> Record:
+    from biregcycles.graph.rank import rank_within
+
+    graph = design.graph
+    return describe(graph) | describe_rank(graph, rank_within(graph, _RANK_SECONDS)) | design.to_dict()
+
+
+def _details(record: Record) -> list[str]:
+    """The counts and the least ACE, beside those of the input if there was one."""
+    columns = {"before": record["before"], "after": record} if "before" in record else {"cycles": record}
+    lengths = sorted({int(length) for column in columns.values() for length in column["counts"]})
+
+    def cells(values: list[int | None]) -> list[object]:
+        return ["-" if value is None else value for value in values]
+
+    rows = [[length, *cells([count_at(column, length) for column in columns.values()])] for length in lengths]
+    rows.append(["least ACE", *cells([column["least_ace"] for column in columns.values()])])
+    return table(("length", *columns), rows)

@@ -1,0 +1,98 @@
+"""`biregcycles traps`."""
+
+import json
+import re
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import nullcontext, redirect_stdout
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import click
+
+import biregcycles as bc
+from biregcycles.analysis.records import describe
+from biregcycles.cli import options
+from biregcycles.cli.output import each_file, table
+from biregcycles.render.wording import Record
+from biregcycles.runtime.atomic import replacing
+
+if TYPE_CHECKING:
+    from biregcycles.graph.tanner import TannerGraph
+    from biregcycles.traps.census import TrappingSets
+
+
+@click.command()
+@options.files
+@options.positive("--max-size", "-a", metavar="A", help="The most variables of a set.")
+@options.positive("--max-odd", "-b", metavar="B", least=0, help="The most odd checks of a set.")
+@click.option("--list", "listing", metavar="FILE", help="Also write each set as a line of JSON; - prints them.")
+@click.option("--class", "only", metavar="A,B", help="List just this class. It is the default of -a and -b.")
+@options.as_json
+@options.threads
+@options.scheduler
+@options.reading
+def traps(files: tuple[str, ...], listing: str | None, only: str | None, as_json: bool, **chosen: Any) -> None:
+    """Count every leafless elementary trapping set with up to A variables and B odd checks."""
+    from biregcycles.runtime.cluster import dask_client
+
+    reading, wanted = options.take_reading(chosen), _class_of(only)
+    limits = _limits(chosen["max_size"], chosen["max_odd"], wanted)
+    if listing is not None:
+        options.check_output("--list", listing, files, str)
+    if listing is None and only is not None:
+        raise click.UsageError("--class chooses what --list writes, so give that too")
+    if listing is not None and chosen["scheduler"] is not None:
+        raise click.UsageError("--list runs on this machine, so leave out --scheduler")
+    printed = sys.stdout.buffer
+
+    def work(file: str) -> Iterator[Record]:
+        graph = bc.load(file, **reading)
+        if listing is None:
+            found = bc.trapping_sets(graph, *limits, threads=chosen["threads"], executor=client)
+        else:
+            with nullcontext(printed) if listing == "-" else replacing(listing) as stream:
+                found = _write_sets(graph, limits, wanted, stream)
+        yield describe(graph) | {"girth": bc.girth(graph)} | found.to_dict()
+
+    with dask_client(chosen["scheduler"]) as client, redirect_stdout(sys.stderr) if listing == "-" else nullcontext():
+        each_file(files, as_json, work, _details)
+
+
+def _class_of(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if (found := re.fullmatch(r"\(?([1-9]\d*), ?(\d+)\)?", text)) is None:
+        raise click.UsageError(f"--class takes the variables and the odd checks, such as 8,2, not {text!r}")
+    return int(found[1]), int(found[2])
+
+
+def _limits(size: int | None, odd: int | None, wanted: tuple[int, int] | None) -> tuple[int, int]:
+    if wanted is not None:
+        size, odd = wanted[0] if size is None else size, wanted[1] if odd is None else odd
+        if wanted[0] > size or wanted[1] > odd:
+            raise click.UsageError(f"the class {wanted} lies outside -a {size} -b {odd}")
+    if size is None or odd is None:
+        raise click.UsageError("give the range with -a and -b, such as -a 8 -b 4")
+    return size, odd
+
+
+def _write_sets(
+    graph: "TannerGraph", limits: tuple[int, int], wanted: tuple[int, int] | None, stream: BinaryIO
+) -> "TrappingSets":
+    tables: list[Counter[tuple[int, int]]] = [Counter(), Counter(), Counter()]
+    for found in bc.iter_trapping_sets(graph, *limits):
+        a, b = len(found.variables), len(found.odd_checks)
+        for counts in tables[: 1 + found.is_absorbing + found.is_fully_absorbing]:
+            counts[a, b] += 1
+        if wanted in (None, (a, b)):
+            stream.write(json.dumps({"a": a, "b": b} | found._asdict()).encode() + b"\n")
+    stream.flush()
+    return bc.TrappingSets(*limits, *(dict(sorted(counts.items())) for counts in tables))
+
+
+def _details(record: Record) -> list[str]:
+    kinds = ("counts", "absorbing", "fully_absorbing")
+    rows = [(*key.split(","), *(record[kind].get(key, 0) for kind in kinds)) for key in record["counts"]]
+    nothing = f"no set has up to {record['max_size']} variables and {record['max_odd']} odd checks"
+    return table(("a", "b", "sets", "absorbing", "fully absorbing"), rows) or ["", nothing]

@@ -1,0 +1,1 @@
+"""Build, lift and improve codes. Estimates steer the searches, and every result is then counted exactly."""

@@ -1,0 +1,140 @@
+"""Run independent attempts on all threads, under one seed and one clock.
+
+Attempt k draws its random numbers from the seed and k alone, and is given a fixed amount of work. So without a time
+limit the result does not depend on the threads.
+"""
+
+import itertools
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from biregcycles.errors import InputError, require_integer
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.feedback import Activity, compiling
+from biregcycles.runtime.threads import share, thread_count
+from biregcycles.runtime.tickets import NO_UNIT, STOP, Tickets, take_unit
+from biregcycles.search.result import Design, measure
+
+_USABLE_TIME = 0.95
+"""The rest is left for counting the result."""
+
+_stop_request: ContextVar[threading.Event | None] = ContextVar("stop_request", default=None)
+
+
+@contextmanager
+def ending_on(request: threading.Event) -> Iterator[None]:
+    """Within the block, a search acts as if its time were up once the event is set."""
+    token = _stop_request.set(request)
+    try:
+        yield
+    finally:
+        _stop_request.reset(token)
+
+
+@dataclass
+class Turn:
+    """What one attempt is given."""
+
+    index: int
+    effort: float
+    """1 is the work of an attempt without a time limit."""
+    random: np.random.Generator
+    go_on: Callable[[], bool]
+    time_spent: Callable[[], float]
+    """The part of the time that was left at its start. An attempt that cools must be cold when that is 1."""
+    progress: float = 0.0
+
+
+class Found(NamedTuple):
+    graph: TannerGraph
+    is_enough: bool
+    """Whether it is sure to be what was sought, so that later attempts are not needed."""
+
+
+Attempt = Callable[[Turn], Found | None]
+
+
+class _Progress(Activity):
+    def __init__(self, label: str, fraction: Callable[[], float]) -> None:
+        super().__init__(label, 1.0)
+        self._fraction = fraction
+
+    def report(self, fraction: float | None) -> None:
+        super().report(min(self._fraction(), 1.0))
+
+
+class Search:
+    """The options that all searches share, checked."""
+
+    def __init__(self, seed: int, seconds: Any, threads: int | None) -> None:
+        self.seed, self.threads = require_integer("seed", seed, 0), thread_count(threads)
+        if seconds is not None and not (isinstance(seconds, Real) and 0 <= float(seconds) < math.inf):
+            raise InputError(f"seconds must be a number of at least 0, or None, not {seconds!r}")
+        self.is_timed = seconds is not None
+        self._started, self._request = compiling.work_clock(), _stop_request.get()
+        self._deadline = self._started + _USABLE_TIME * float(seconds) if self.is_timed else math.inf
+        self._streams = itertools.count()
+
+    @property
+    def is_over(self) -> bool:
+        return compiling.work_clock() >= self._deadline or (self._request is not None and self._request.is_set())
+
+    def random(self) -> np.random.Generator:
+        return np.random.default_rng([self.seed, next(self._streams)])
+
+    def measure(self, graph: TannerGraph, max_length: int | None) -> Design:
+        return measure(graph, max_length, self.seed, self.threads)
+
+    def efforts(self) -> Iterator[float]:
+        """One round without a time limit; otherwise ever longer rounds until the time is up."""
+        effort = 1.0
+        while not self.is_over:
+            yield effort
+            if not self.is_timed:
+                return
+            effort *= 2
+
+    def run(self, attempt: Attempt, count: int, effort: float, label: str) -> list[Found]:
+        """The first result that is enough, or else all. With a time limit, each thread makes one attempt."""
+        count, stream, began = self.threads if self.is_timed else count, next(self._streams), compiling.work_clock()
+        found: dict[int, Found] = {}
+        turns: list[Turn] = []
+
+        def is_needed(index: int) -> bool:
+            return not any(
+                result.is_enough and (self.is_timed or other < index) for other, result in list(found.items())
+            )
+
+        def spent_since(start: float) -> float:
+            return (compiling.work_clock() - start) / max(self._deadline - start, 1e-9)
+
+        def make(index: int, tickets: Tickets) -> None:
+            def go_on() -> bool:
+                return not self.is_over and not tickets.board[STOP] and is_needed(index)
+
+            turn = Turn(
+                index, effort, np.random.default_rng([self.seed, stream, index]), go_on, lambda: spent_since(began)
+            )
+            turns.append(turn)
+            if go_on() and (result := attempt(turn)) is not None:
+                found[index] = result
+            turn.progress = 1.0
+
+        def work(tickets: Tickets) -> None:
+            while (index := take_unit(tickets)) != NO_UNIT:
+                make(index, tickets)
+
+        def fraction() -> float:
+            return spent_since(self._started) if self.is_timed else sum(turn.progress for turn in turns) / count
+
+        share(work, count, self.threads, _Progress(label, fraction))
+        results = [found[index] for index in sorted(found)]
+        return [result for result in results if result.is_enough][:1] or results

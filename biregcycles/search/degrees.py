@@ -1,0 +1,125 @@
+"""Degree sequences: check them, realise them, and round them from the distributions that papers give."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from biregcycles.errors import InputError, require_integer
+from biregcycles.graph.limits import MAX_NODES, require_size
+from biregcycles.graph.tanner import TannerGraph, from_edges
+
+_SUM_TOLERANCE = 0.01
+"""Published fractions are rounded, so they need not add up to exactly 1."""
+
+_FRACTION = r"(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?"
+
+
+def sequences(variable_degrees: Any, check_degrees: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The degree of each variable and each check, descending, of a graph that exists."""
+    variables = _sequence("variable_degrees", variable_degrees)
+    edges = int(variables.sum())
+    if isinstance(check_degrees, Mapping):
+        checks = _sequence("check_degrees", check_degrees)
+    else:
+        m = require_integer("check_degrees, if it is not {degree: nodes},", check_degrees, 1, MAX_NODES)
+        checks = edges // m + (np.arange(m) < edges % m)
+    require_size(len(checks), len(variables), edges)
+    if checks.sum() != edges:
+        raise InputError(
+            f"the variables have {edges} edges, but the checks have {checks.sum()}; give m alone to make them fit"
+        )
+    # Gale and Ryser: the k heaviest variables can send each check no more than k edges.
+    heavier_than = len(checks) - np.cumsum(np.bincount(checks, minlength=len(variables)))[: len(variables)]
+    lacking = np.cumsum(variables) - np.cumsum(heavier_than)
+    if (lacking > 0).any():
+        k = int((lacking > 0).argmax()) + 1
+        wanted = int(variables[:k].sum())
+        raise InputError(
+            f"no graph has these degrees: the {k} heaviest of the {len(variables)} variables need {wanted} edges, but "
+            f"without repeating an edge the {len(checks)} checks can give them only {wanted - lacking[k - 1]}"
+        )
+    return variables, checks
+
+
+def _sequence(name: str, degrees: Any) -> np.ndarray:
+    if not isinstance(degrees, Mapping):
+        raise InputError(f"{name} must be {{degree: nodes}}, such as {{3: 1008}}, not {degrees!r:.60}")
+    nodes: Counter[int] = Counter()
+    for degree, count in degrees.items():
+        degree = int(degree) if isinstance(degree, str) and degree.isdecimal() else degree
+        degree = require_integer(f"a degree in {name}", degree, 0, MAX_NODES)
+        nodes[degree] += require_integer(f"the number of nodes of degree {degree} in {name}", count, 0)
+    if not nodes.total():
+        raise InputError(f"{name} has no nodes")
+    require_size(nodes.total(), 1)
+    ordered = sorted(nodes, reverse=True)
+    return np.repeat(ordered, [nodes[degree] for degree in ordered])
+
+
+def realise(variables: np.ndarray, checks: np.ndarray) -> TannerGraph:
+    """Ryser's construction, for degrees so tight that growth fails: each variable takes the emptiest checks."""
+    room, chosen = checks.copy(), []
+    for degree in variables:
+        chosen.append(np.argsort(-room, kind="stable")[:degree])
+        room[chosen[-1]] -= 1
+    return from_edges(
+        np.concatenate(chosen), np.repeat(np.arange(len(variables)), variables), (len(checks), len(variables))
+    )
+
+
+def parse_distribution(text: str, by: str | None) -> dict[int, float]:
+    """Each degree's share of the nodes, from `3`, `2:0.3,3:0.7` or `0.3x + 0.7x^2`, by "edges" or by "nodes".
+
+    In a polynomial by edges, x^i stands for degree i + 1. Whole numbers of nodes, as in `2:300,3:700`, are kept.
+    """
+    plain = re.sub(r"[\s*{}]", "", text.lower())
+    if plain.isdecimal():
+        return {int(plain): 1.0}
+    if re.fullmatch(rf"\d+:{_FRACTION}(?:,\d+:{_FRACTION})*", plain):
+        terms = [(int(degree), float(share)) for degree, share in (pair.split(":") for pair in plain.split(","))]
+        if by != "edges" and all(share.is_integer() for _, share in terms) and sum(share for _, share in terms) > 1:
+            return _added(terms)
+    elif all(
+        found := [
+            re.fullmatch(rf"({_FRACTION})?(x(?:\^?(\d+))?)?", term) if term else None for term in plain.split("+")
+        ]
+    ):
+        powers = [(int(term[3] or bool(term[2])), float(term[1] or 1)) for term in found if term]
+        terms = [(power + (by == "edges"), share) for power, share in powers]
+    else:
+        raise InputError(f"{text!r} is no degree distribution; write 3, or 2:0.3,3:0.7, or 0.3x + 0.7x^2")
+    if by is None:
+        raise InputError(
+            f"say whether {text!r} is a distribution by edges, as lambda and rho are, or by nodes, with --by"
+        )
+    total = sum(share for _, share in terms)
+    if abs(total - 1) > _SUM_TOLERANCE or min(terms)[0] < 1:
+        raise InputError(f"the fractions of {text!r} must add up to 1, not {total:g}, and its degrees be at least 1")
+    shares = _added([(degree, share / degree if by == "edges" else share) for degree, share in terms])
+    return {degree: share / sum(shares.values()) for degree, share in shares.items()}
+
+
+def _added(terms: list[tuple[int, float]]) -> dict[int, float]:
+    return {degree: sum(share for other, share in terms if other == degree) for degree, _ in terms}
+
+
+def apportion(shares: dict[int, float], nodes: int) -> dict[int, int]:
+    """Whole numbers of nodes in these proportions, by largest remainders."""
+    exact = {degree: share * nodes / sum(shares.values()) for degree, share in shares.items()}
+    counts = {degree: int(value) for degree, value in exact.items()}
+    for degree in sorted(exact, key=lambda degree: counts[degree] - exact[degree])[: nodes - sum(counts.values())]:
+        counts[degree] += 1
+    return {degree: count for degree, count in sorted(counts.items()) if count}
+
+
+def fit_to_edges(counts: dict[int, int], edges: int) -> dict[int, int]:
+    """Move the lightest nodes up by one degree, or the heaviest down, until they have this many edges."""
+    fitted = Counter(counts)
+    while lacking := edges - sum(degree * nodes for degree, nodes in fitted.items()):
+        step, degree = (1, min(fitted)) if lacking > 0 else (-1, max(fitted))
+        moved = min(abs(lacking), fitted[degree])
+        fitted = fitted - Counter({degree: moved}) + Counter({degree + step: moved})
+    return dict(sorted(fitted.items()))

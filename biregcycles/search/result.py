@@ -1,0 +1,83 @@
+"""A code that a search has found, with what was measured on it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from biregcycles.counting import enumeration, walks
+from biregcycles.counting.paths.pathplan import PathPlan
+from biregcycles.design.ace import ace_spectrum
+from biregcycles.graph.girth import girth as find_girth
+from biregcycles.graph.tanner import TannerGraph
+from biregcycles.runtime.markup import counts_html
+
+_USUAL_LENGTH = 8
+_CHEAP_SECONDS = 0.5
+_SECONDS_A_CYCLE = 1.5e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The result of `build_code`, `lift_protograph` or `improve_code`. All of it is measured on `graph`."""
+
+    graph: TannerGraph
+    girth: int | None
+    counts: dict[int, int]
+    """For every even length from the girth on, as far as was counted."""
+    least_ace: int | None
+    """Of the cycles up to `max_length`; None if there are none."""
+    max_length: int
+    seed: int
+
+    def reaches(self, girth: int) -> bool:
+        return self.girth is None or self.girth >= girth
+
+    def keeps_ace(self, floor: float) -> bool:
+        return self.least_ace is None or self.least_ace >= floor
+
+    @property
+    def cost(self) -> tuple[float, ...]:
+        """Less is better: a higher girth, and then fewer cycles, the shortest first."""
+        return (-(self.girth or math.inf), *self.counts.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What was measured, as JSON takes it."""
+        counts = {str(length): count for length, count in self.counts.items()}
+        return {
+            "girth": self.girth,
+            "counts": counts,
+            "least_ace": self.least_ace,
+            "max_length": self.max_length,
+            "seed": self.seed,
+        }
+
+    def _repr_html_(self) -> str:
+        facts = [("graph", self.graph), ("girth", self.girth or "none (a forest)"), ("least ACE", self.least_ace)]
+        return counts_html([*facts, ("seed", self.seed)], self.counts)
+
+
+def measure(graph: TannerGraph, max_length: int | None, seed: int, threads: int) -> Design:
+    """Count to `max_length` and at least the girth. By default that is g + 2 or 8, as far as it is cheap."""
+    girth = find_girth(graph)
+    if girth is None:
+        return Design(graph, None, {}, None, max_length or _USUAL_LENGTH, seed)
+    max_length = max_length or _cheap_length(graph, girth)
+    longest, degrees = max(max_length, girth), graph.variable_degrees
+    if np.ptp(degrees[degrees > 1]):
+        spectrum = ace_spectrum(graph, longest, threads=threads)
+        counts = {length: sum(by_ace.values()) for length, by_ace in spectrum.items()}
+        least_ace = min(ace for by_ace in spectrum.values() for ace in by_ace)
+    else:
+        counts = (walks if longest < 2 * girth else enumeration).count(graph, girth, longest, threads)
+        least_ace = (int(degrees.max()) - 2) * girth // 2
+    return Design(graph, girth, counts, least_ace if girth <= max_length else None, max_length, seed)
+
+
+def _cheap_length(graph: TannerGraph, girth: int) -> int:
+    for length in range(max(girth + 2, _USUAL_LENGTH), girth, -2):
+        plan = PathPlan(graph.wide(), girth, length // 2)
+        if plan.seconds + plan.cycles * _SECONDS_A_CYCLE < _CHEAP_SECONDS:
+            return length
+    return girth
