@@ -46,7 +46,7 @@ def _parse(line: bytes) -> Record | None:
 
 
 def _identity(record: Record) -> Identity:
-    return record.get("path", record.get("source")), json.dumps(record.get("options", {}), sort_keys=True)
+    return str(record.get("path", record.get("source"))), json.dumps(record.get("options", {}), sort_keys=True)
 
 
 def _has(record: Any, **kinds: Any) -> bool:

@@ -62,12 +62,12 @@ class TannerGraph:
     @property
     def m(self) -> int:
         """The number of checks."""
-        return self._sides[0].size
+        return len(self._sides[0].starts) - 1
 
     @property
     def n(self) -> int:
         """The number of variables."""
-        return self._sides[1].size
+        return len(self._sides[1].starts) - 1
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -76,7 +76,7 @@ class TannerGraph:
     @property
     def edges(self) -> int:
         """The number of edges."""
-        return int(self._sides[0].starts[-1])
+        return self._sides[0].starts.item(-1)
 
     @property
     def matrix(self) -> sp.csr_array:

@@ -146,13 +146,23 @@ def scale(_: Any, row: Any, factor: Any) -> Any:
     return row(row, types.int64), generate
 
 
+def _multiply_add(builder: Any, name: str, halfwords: Any) -> Any:
+    kind = ir.FunctionType(_vector(32, halfwords.type.count // 2), [halfwords.type] * 2)
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [halfwords] * 2)
+
+
 def _squares_in_pairs(context: Any, builder: Any, halfwords: Any) -> Any:
-    """The sum of squares of each two 16-bit cells, read as signed."""
-    wide = _vector(32, GROUPS)
-    if "+avx512bw" in context.codegen().magic_tuple()[2].split(","):  # LLVM makes two instructions of the plain form
-        kind = ir.FunctionType(wide, [halfwords.type] * 2)
-        multiply_add = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.pmaddw.d.512")
-        return builder.call(multiply_add, [halfwords] * 2)
+    """The sum of squares of each two 16-bit cells, read as signed.
+
+    x86 has one instruction for it, but LLVM makes several of the plain form.
+    """
+    wide, features = _vector(32, GROUPS), context.codegen().magic_tuple()[2].split(",")
+    if "+avx512bw" in features:
+        return _multiply_add(builder, "llvm.x86.avx512.pmaddw.d.512", halfwords)
+    if "+avx2" in features:
+        halves = (_pick(builder, halfwords, range(first, first + GROUPS)) for first in (0, GROUPS))
+        sums = (_multiply_add(builder, "llvm.x86.avx2.pmadd.wd", half) for half in halves)
+        return builder.shuffle_vector(*sums, wide(list(range(GROUPS))))
     even, odd = (builder.sext(_pick(builder, halfwords, range(first, 2 * GROUPS, 2)), wide) for first in (0, 1))
     return builder.add(builder.mul(even, even), builder.mul(odd, odd))
 

@@ -80,7 +80,7 @@ class Search:
             raise InputError(f"seconds must be a number of at least 0, or None, not {seconds!r}")
         self.is_timed = seconds is not None
         self._started, self._request = compiling.work_clock(), _stop_request.get()
-        self._deadline = self._started + _USABLE_TIME * float(seconds) if self.is_timed else math.inf
+        self._deadline = math.inf if seconds is None else self._started + _USABLE_TIME * float(seconds)
         self._streams = itertools.count()
 
     @property

@@ -65,7 +65,8 @@ def anneal_shifts(lift: int, is_kept: np.ndarray, graph: TannerGraph, goal: Goal
     scratch = _Scratch(
         np.zeros((nodes, 2 * lift), np.float32),
         np.zeros((nodes, 2 * lift), np.int16),
-        *np.zeros((2, nodes), bool),
+        np.zeros(nodes, bool),
+        np.zeros(nodes, bool),
         np.zeros((3, depth + 1, 2 * lift), np.float32),
         np.zeros(lift),
     )

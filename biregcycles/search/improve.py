@@ -47,9 +47,10 @@ def improve_code(
     move: strategy.Mover = functools.partial(rewire, is_kept)
     if graph.lift > 1:
         blocks = is_kept.reshape(-1, graph.lift)
-        if (blocks.any(axis=1) != blocks.all(axis=1)).any():
+        kept_blocks = np.asarray(blocks.any(axis=1))
+        if (kept_blocks != blocks.all(axis=1)).any():
             note(f"the code is quasi-cyclic with lift {graph.lift}, so the whole block of each variable in keep stays")
-        move = functools.partial(anneal_shifts, graph.lift, blocks.any(axis=1))
+        move = functools.partial(anneal_shifts, graph.lift, kept_blocks)
     ceiling = strategy.girth_ceiling(degrees, graph.check_degrees)
     wanted = girth if girth is not None and girth <= ceiling else None
     return strategy.tell_if_short(strategy.lower_counts(search, move, best, floor, wanted), girth, ceiling)

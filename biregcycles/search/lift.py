@@ -88,10 +88,9 @@ def _random_lift(base: np.ndarray, lift: int, random: np.random.Generator) -> Ta
     rows, columns = np.nonzero(base)
     weights = base[rows, columns]
     shifts = [random.choice(lift, weight, replace=False) for weight in weights]
-    places = (np.repeat(indices, weights) for indices in (rows, columns))
-    return TannerGraph(
-        Circulants((len(base), base.shape[1]), lift, *places, np.concatenate([rows[:0], *shifts])).expand()
-    )
+    rows, columns = np.repeat(rows, weights), np.repeat(columns, weights)
+    shape = (len(base), base.shape[1])
+    return TannerGraph(Circulants(shape, lift, rows, columns, np.concatenate([rows[:0], *shifts])).expand())
 
 
 def _first_lift(base: np.ndarray, prelift: int, girth: int | None, search: Search) -> tuple[np.ndarray, Cap | None]:

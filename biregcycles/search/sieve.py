@@ -145,14 +145,9 @@ def _bar(conditions: _Conditions, descent: _Descent, depth: int) -> int:
                 partial = row[_FIRST_FACTOR] * chosen[first] + row[_FIRST_FACTOR + 1] * chosen[second]
                 has_latest = first == ends[0] - 1 or (terms > 1 and second == depth - 1)
                 for third in range(0 if has_latest else ends[2] - (terms > 2), ends[2]):
-                    cell = (
-                        lift
-                        - 1
-                        - np.int64(
-                            np.uint32(partial + row[_FIRST_FACTOR + 2] * chosen[third] + lift - 1) % np.uint32(lift)
-                        )
-                    )
-                    marks[cell] = marks[cell + lift] = 1
+                    total = partial + row[_FIRST_FACTOR + 2] * chosen[third] + lift - 1
+                    negated = lift - 1 - np.int64(np.uint32(total) % np.uint32(lift))  # 32 bits divide much faster
+                    marks[negated] = marks[negated + lift] = 1
                     work += 10
     return work + barred.size // 16
 

@@ -49,7 +49,8 @@ def symmetric_columns(shape: tuple[int, int], lift: int, turn: Turn) -> np.ndarr
         pool = np.indices((1, *[lift] * (rows - 1))).reshape(rows, -1).T
     else:
         pool = random.integers(lift, size=(_MOST_POOLED, rows)) * (np.arange(rows) > 0)
-    work, closest, best = 0.0, 0, []
+    work, closest = 0.0, 0
+    best: list[_Symmetry] = []
     while work < _WORK * turn.effort and turn.go_on() and units:
         offsets = random.integers(lift, size=rows) * (np.arange(rows) > 0) * (random.random() < _WITH_OFFSETS)
         symmetry = _Symmetry(int(random.choice(units)), random.permutation(rows), offsets, lift)

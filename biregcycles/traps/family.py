@@ -56,7 +56,7 @@ class Walker(NamedTuple):
         # A batch may be one short of full when a whole check's pieces are added to it.
         room = pieces.BATCH + int(code.checks.degrees.max()) + int(np.diff(task.leaves.starts).max())
         shape = (size + 1, room, pieces.FIRST_VARIABLE + size)
-        require_memory(4 * np.prod(shape), "the search for trapping sets", "lower max_size")
+        require_memory(4 * int(np.prod(shape)), "the search for trapping sets", "lower max_size")
         return cls(
             Members(*np.zeros((3, size + 1), np.int64), *np.zeros((2, code.checks.size), np.uint8)),
             Frames(

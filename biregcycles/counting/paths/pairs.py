@@ -70,13 +70,14 @@ def pair_few(forest: Forest, level: Level, stamps: np.ndarray, stamp: int, earli
     where. Returns the pairs, or -1 if too many paths meet for scans to pay, and the number of paths that met.
     """
     node, parent, first, last = forest.node, forest.parent, level.first, level.last
-    mask = len(stamps) - 1
+    mask, has_hits = len(stamps) - 1, False
     for path in range(first, last):
         slot = at(node, path) & mask
+        has_hits |= at(stamps, slot) == stamp
         put(earlier, path - first, at(stamps, slot))
         put(stamps, slot, stamp)
     pairs = count = 0
-    for span in range(first, last, SPAN):
+    for span in range(first, last if has_hits else first, SPAN):
         hits = _within(matches(earlier, span - first, stamp), last - span)
         count += count_ones(hits)
         if count > _FREE_SCANS + (last - first) // _PATHS_A_SCAN:
