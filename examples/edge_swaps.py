@@ -1,4 +1,4 @@
-"""Take a random (3,6) code of length 1008 to girth 8 by edge swaps, which keep every degree.
+"""Take a random (3,6) code of length 1008 to girth 8 by edge swaps that `edge_costs` picks.
 
 Run as `python examples/edge_swaps.py [OUTPUT.alist]`.
 """
@@ -10,27 +10,26 @@ import numpy as np
 import biregcycles as bc
 
 
-def cost(tracker: bc.CycleTracker) -> int:
-    counts = tracker.counts
-    return 10 * counts[4] + counts[6]
+def move_edge(tracker: bc.CycleTracker, check: int, variable: int, random: np.random.Generator) -> None:
+    """Swap the edge over to a check where it closes no short cycle, and keep the swap if it is a gain."""
+    is_free = sum(tracker.edge_costs(variable).values()) == 0
+    is_free[tracker.checks_of(variable)] = False
+    target = random.choice(np.flatnonzero(is_free))
+    partner = random.choice(tracker.variables_of(target))
+    if not tracker.has_edge(check, partner):
+        before = list(tracker.counts.values())
+        tracker.swap((check, variable), (target, partner))
+        if list(tracker.counts.values()) >= before:
+            tracker.undo()
 
 
 def raise_girth(graph: bc.TannerGraph, seed: int) -> bc.TannerGraph:
-    """Swap an edge of each short cycle with a random edge, and keep the swap if the cost falls."""
     random = np.random.default_rng(seed)
     tracker = bc.CycleTracker(graph, max_length=6)
-    while cost(tracker):
+    while tracker.girth is not None:
         for cycle in bc.iter_cycles(tracker.graph, max_length=6):
-            step, check = random.integers(len(cycle.checks)), random.integers(graph.m)
-            before = cost(tracker)
-            try:
-                tracker.swap(
-                    (cycle.checks[step], cycle.variables[step]), (check, random.choice(tracker.variables_of(check)))
-                )
-            except bc.InputError:  # the edge has been swapped away, or the swap would repeat an edge
-                continue
-            if cost(tracker) >= before:
-                tracker.undo()
+            if tracker.has_edge(cycle.checks[0], cycle.variables[0]):  # it may have moved since
+                move_edge(tracker, cycle.checks[0], cycle.variables[0], random)
         tracker.commit()
     return tracker.graph
 

@@ -1,4 +1,4 @@
-"""Find a (3,5) quasi-cyclic code with lift 31 and girth 8, one shift at a time.
+"""Find a (3,5) quasi-cyclic code with lift 31 and girth 8, one block at a time, with `shift_costs`.
 
 Run as `python examples/shift_search.py [OUTPUT.qc]`.
 """
@@ -10,17 +10,19 @@ import numpy as np
 import biregcycles as bc
 
 ROWS, COLUMNS, LIFT = 3, 5, 31
+PRICE_OF_A_FOUR = 10
+"""In 6-cycles."""
 
 
 def search(seed: int) -> bc.ShiftTracker:
-    """Change a random shift, and keep the change unless it adds short cycles. Shorter ones count first."""
+    """Give a random block one of its cheapest shifts, until no cycle up to length 6 is left."""
     random = np.random.default_rng(seed)
     tracker = bc.ShiftTracker(np.zeros((ROWS, COLUMNS), int), LIFT, max_length=6)
     while tracker.girth is not None:
-        before = list(tracker.counts.values())
-        tracker.set_shift(random.integers(ROWS), random.integers(COLUMNS), random.integers(LIFT))
-        if list(tracker.counts.values()) > before:
-            tracker.undo()
+        row, column = random.integers((ROWS, COLUMNS))
+        costs = tracker.shift_costs(row, column)
+        prices = PRICE_OF_A_FOUR * costs[4] + costs[6]
+        tracker.set_shift(row, column, random.choice(np.flatnonzero(prices == prices.min())))
     return tracker
 
 

@@ -1,17 +1,22 @@
-"""What users pickled with release 1.0.0: one result of each class, for the Heawood graph."""
+"""What users pickled and exported with release 1.0.0, for the Heawood graph."""
 
 import pickle
 from pathlib import Path
 
+import h5py
+import numpy as np
+import pandas
 import pytest
 
 import biregcycles as bc
+from biregcycles.cli.app import run
 
+STORED = Path(__file__).parent / "stored"
 HEAWOOD = {6: 28, 8: 21, 10: 84}
 
 
 def test_pickles_of_the_first_release_open_whole():
-    stored = pickle.loads((Path(__file__).parent / "stored" / "pickles-v1" / "heawood.pickle").read_bytes())
+    stored = pickle.loads((STORED / "pickles-v1" / "heawood.pickle").read_bytes())
     assert stored["graph"] == bc.codes.projective_plane(2)
     for name in ("counts", "report", "local", "outcome"):
         assert (stored[name].girth, stored[name].counts) == (6, HEAWOOD)
@@ -24,3 +29,20 @@ def test_pickles_of_the_first_release_open_whole():
     assert stored["cycle"].length == 6
     assert all(map(repr, stored.values()))
     assert "<td>84</td>" in stored["outcome"]._repr_html_()
+
+
+@pytest.mark.parametrize("name", ["heawood.npz", "heawood.h5", "heawood.csv"])
+def test_spectra_are_still_exported_in_format_1(tmp_path, name):
+    with pytest.raises(SystemExit, match="0"):
+        run(["spectrum", str(STORED / "batch-v1" / "heawood.qc"), "--out", str(tmp_path / name)])
+    stored, written = (contents(folder / name) for folder in (STORED / "export-v1", tmp_path))
+    assert stored.keys() == written.keys()
+    for key, values in stored.items():
+        assert written[key] == pytest.approx(values, abs=1e-9)
+
+
+def contents(path):
+    if path.suffix == ".csv":
+        return {name: column.tolist() for name, column in pandas.read_csv(path).items()}
+    with np.load(path) if path.suffix == ".npz" else h5py.File(path) as file:
+        return {name: np.ravel(value).tolist() for name, value in {**file, **getattr(file, "attrs", {})}.items()}

@@ -1,8 +1,10 @@
 """Run the command, in this process or as a real one."""
 
 import json
+import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -37,12 +39,25 @@ def start(*arguments, **options):
     return subprocess.Popen(command, text=True, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options)
 
 
-def finish(process, stdin=None):
+def finish(process, stdin=None, seconds=120):
     try:
-        out, err = process.communicate(stdin, timeout=120)
+        out, err = process.communicate(stdin, timeout=seconds)
     finally:
         process.kill()
     return Result(process.returncode, out, err)
+
+
+def interrupted(sign, *arguments):
+    """Press Ctrl-C once standard error has shown the sign."""
+    process = start(*arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    watchdog = threading.Timer(120, process.kill)
+    watchdog.start()
+    has_shown = any(sign in line for line in process.stderr)
+    watchdog.cancel()
+    process.send_signal(signal.SIGINT)
+    result = finish(process)
+    assert has_shown
+    return result
 
 
 def wait_until(condition):

@@ -1,10 +1,10 @@
+import errno
+import fcntl
 import json
 import os
 import resource
 import shutil
 import signal
-import subprocess
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,8 +13,8 @@ import pytest
 
 import biregcycles as bc
 from biregcycles.batch.results import open_results
-from biregcycles.runtime.cluster import dask_client
 from tests.cli.commands import DATA, TANNER, TANNER_COUNTS, finish, start, wait_until
+from tests.clusters import LocalCluster
 from tests.oracles import complete_counts
 
 STORED = Path(__file__).parents[1] / "stored" / "batch-v1"
@@ -152,39 +152,28 @@ def test_a_full_disk_loses_no_finished_result(cli, codes):
 
 def test_on_dask_with_a_worker_killed_part_way(cli, codes, tmp_path):
     """The cluster runs in another folder, where the batch's relative paths lead nowhere."""
-    (tmp_path / "elsewhere").mkdir()
-    cluster = []
-
-    def dask(*arguments):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
-        cluster.append(subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL))
-
-    def address():
-        with suppress(OSError, ValueError):
-            return json.loads(Path("elsewhere/scheduler.json").read_text())["address"]
-
-    try:
-        dask("scheduler", "--port", "0")
-        scheduler = wait_until(address)
-        for _ in range(2):
-            dask("worker", "--nthreads", "1", "--no-nanny")
-        with dask_client(scheduler) as client:
-            client.wait_for_workers(2, timeout=120)
-        process = start("batch", "codes", "--out", "out.jsonl", "--scheduler", scheduler)
+    with LocalCluster(tmp_path / "elsewhere") as cluster:
+        workers = cluster.add_workers(2)
+        process = start("batch", "codes", "--out", "out.jsonl", "--scheduler", cluster.address)
         wait_until(has_lines(3))
-        cluster[-1].kill()
+        workers[0].kill()
         assert not has_lines(len(codes))()
         assert finish(process).status == 0
-    finally:
-        for member in cluster:
-            member.kill()
-            member.wait()
     assert counts_by_name() == codes
 
 
 def test_a_report_from_a_batch(cli):
     cli("batch", DATA, "--out", "out.jsonl", "--jobs", 1)
     assert cli("report", "out.jsonl", "--out", "page.html").status == 0
-    assert "156240" in Path("page.html").read_text()
+    assert "156,240" in Path("page.html").read_text()
     assert len(cli("report", "out.jsonl").out.splitlines()) == 1 + len(list(DATA.iterdir()))
+
+
+def test_without_file_locks_a_batch_runs_and_says_so(cli, monkeypatch):
+    def refuse(*arguments):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    result = cli("batch", TANNER, "--out", "out.jsonl", "--jobs", 1, "--counts-only")
+    assert (result.status, counts_by_name()) == (0, {TANNER.name: TANNER_COUNTS})
+    assert "has no locks" in result.err

@@ -1,5 +1,4 @@
 import csv
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -7,9 +6,10 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 import biregcycles as bc
-from tests.cli.commands import DATA, TANNER, TANNER_COUNTS, finish, start
+from tests.cli.commands import DATA, TANNER, TANNER_COUNTS, finish, interrupted, start
 from tests.oracles import complete_counts
 
 
@@ -68,6 +68,14 @@ def test_a_refused_method_names_the_file(cli):
         ("batch", TANNER),
         ("batch", TANNER, "--out", "r", "--jobs", 2, "--scheduler", "x"),
         ("report", "r.jsonl", "--out", "r.doc"),
+        ("batch", TANNER, "--out", "r", "--lift", "8,x"),
+        ("traps", TANNER, "-a", 5),
+        ("traps", TANNER, "--class", "5,3"),
+        ("build", "--dv", 3, "--dc", 6),
+        ("build", "--dv", 3, "-n", 12, "--rate", 2),
+        ("lift", "3x4"),
+        ("improve", TANNER, "--keep", "5-2"),
+        ("improve", TANNER, "--out", TANNER),
     ],
 )
 def test_wrong_usage(cli, arguments):
@@ -157,16 +165,36 @@ def test_a_command_imports_only_what_it_needs(arguments, absent):
 @pytest.mark.parametrize(
     ("length", "arguments", "sign"),
     [
-        (1008, ("count", "--max-length", 40), "may take"),
-        (100_000, ("count", "--max-length", 24), "counting cycles to length 24"),
-        (14_000, ("analyze", "--threads", 1), "solving for the spectrum"),
+        (1008, ("count", "--max-length", 40), "length 40 may take"),
+        (100_000, ("count", "--max-length", 24), "length 24 may take"),
+        (14_000, ("analyze", "--threads", 1, "--solver", "gram"), "solving for the spectrum"),
+        (100_000, ("analyze", "--spectrum"), "solving for the spectrum"),
     ],
 )
-def test_long_work_shows_that_it_is_alive_and_stops_on_ctrl_c(tmp_path, length, arguments, sign):
-    bc.save(bc.codes.random_biregular(length, 3, 6, 0), tmp_path / "code.npz")
-    process = start(*arguments, tmp_path / "code.npz", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    assert any(sign in line for line in process.stderr)
-    process.send_signal(signal.SIGINT)
-    result = finish(process)
-    assert (result.status, result.out) == (130, "")
+def test_long_work_shows_that_it_is_alive_and_ctrl_c_prints_what_is_finished(tmp_path, length, arguments, sign):
+    graph = bc.codes.random_biregular(length, 3, 6, 0)
+    bc.save(graph, tmp_path / "code.npz")
+    result = interrupted(sign, *arguments, tmp_path / "code.npz", "--json")
+    (record,) = result.records
+    shared = sp.triu(graph.matrix @ graph.matrix.T, 1).data
+    assert (result.status, record["partial"], record["counts"]["4"]) == (130, True, sum(shared * (shared - 1) // 2))
     assert "Traceback" not in result.err
+
+
+def test_rank_and_emd(cli):
+    (record,) = cli("count", TANNER, "--rank", "--emd", "-k", 8, "--json").records
+    assert (record["rank"], record["dimension"], record["emd"]) == (91, 64, {"8": {"4": 465}})
+    assert cli("analyze", TANNER, "--rank", "--json").records[0]["rate"] == pytest.approx(64 / 155)
+
+
+def test_after_compile_nothing_is_compiled(tmp_path):
+    assert finish(start("compile"), seconds=900).status == 0
+    bc.save(bc.codes.random_biregular(400, 3, 6, 0), code := tmp_path / "code.alist")
+    for arguments in [
+        ("count", code, "--local", "--ace", "--emd", "--rank", "-k", 10),
+        ("analyze", code, "--solver", "lanczos"),
+        ("traps", TANNER, "-a", 6, "-b", 3, "--list", "-"),
+        ("improve", DATA / "coupled_3_6_384.alist", "--seconds", 0.5),
+    ]:
+        result = finish(start(*arguments))
+        assert (result.status, "compiling" in result.err) == (0, False)

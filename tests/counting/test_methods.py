@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import biregcycles as bc
 from biregcycles import codes
+from biregcycles.counting.lanes.laneplan import LanePlan
 from tests.oracles import biregular_matrices, complete_counts, counts_of, girth_of, matrices, plane_counts
 
 BELOW_2G = ["auto", "spectral", "walks", "enumerate", "edge-matrix", "closed-walks"]
@@ -146,3 +147,10 @@ def test_published_files(published):
         assert bc.count_cycles(graph, max(longer)).counts == counts | longer
     if graph.is_biregular and graph.m <= 4000:
         assert bc.count_cycles(graph, method="spectral").counts == counts
+
+
+def test_paths_give_way_to_lanes_at_a_dense_spot_that_the_estimate_misses(monkeypatch):
+    used, traces = [], LanePlan.traces
+    monkeypatch.setattr(LanePlan, "traces", lambda plan, threads: used.append(plan) or traces(plan, threads))
+    h = sp.block_diag([sp.eye_array(80_000), np.ones((3, 5792))])
+    assert (bc.count_cycles(h).counts, len(used)) == (complete_counts(3, 5792, 6), 1)

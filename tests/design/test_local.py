@@ -106,3 +106,21 @@ def test_listing_is_lazy_and_bounded():
 def test_listing_checks_its_arguments_at_the_call():
     with pytest.raises(bc.InputError, match="max_length"):
         bc.iter_cycles([[1]], "six")
+
+
+@given(matrices, st.sampled_from([4, 6, 8]))
+def test_local_girth_up_to_a_length_matches_igraph(h, max_length):
+    expected = np.full(h.shape[1], np.inf)
+    for _, variables, edges in cycles_of(h, max_length):
+        expected[list(variables)] = np.minimum(expected[list(variables)], len(edges))
+    assert bc.local_girth(h, max_length).tolist() == expected.tolist()
+
+
+@given(matrices, st.sampled_from([4, 8, 12]), st.booleans())
+def test_emd_matches_igraph(h, max_length, has_room):
+    expected = Counter()
+    for _, variables, edges in cycles_of(h, max_length):
+        expected[len(edges), np.sum(h[:, list(variables)].sum(axis=1) == 1)] += 1
+    with mock.patch.object(pathplan, "MAX_PATHS", pathplan.MAX_PATHS if has_room else 0):
+        spectrum = bc.emd_spectrum(h, max_length)
+    assert {(length, emd): count for length in spectrum for emd, count in spectrum[length].items()} == expected

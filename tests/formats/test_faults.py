@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import biregcycles as bc
 from biregcycles.formats import READ_FORMATS, faults
+from tests.formats.pasted import PASTED
 from tests.formats.samples import BINARY, TEXT, H, alist, lines, pchk, read, written
 
 SMALL = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n"
@@ -64,8 +65,6 @@ def zipped(name, content):
         ("nan nan\n0 1\n", {}, "line 1: 'nan' is undefined"),
         ("1 O 1 1\n0 1 1 1\n", {}, "line 1: 'O' is no number"),
         ("1,0\n#N/A,1\n1,1\n", {}, "line 2: '#N/A' is undefined"),
-        ("1 0 1; 0 1 1\n", {}, "line 1: semicolons are mixed"),
-        ("1,0,1;0,1,1\n", {}, "line 1: semicolons are mixed"),
         ("3 4\n1 0 1 1\n0 1 1 0\n", {}, "line 3: the header announces 3 rows, but the file has 2"),
         ("about 1,0,1\n0,1,1\n", {}, "line 1: 'about' is no number"),
         ("1,2,3\n,4,5\n", {"format": "rows"}, "line 2: a cell is empty"),
@@ -178,9 +177,11 @@ SPLICES = [
     b"9" * 25,
     b"1e999",
     b"\xff",
+    *(bytes([mark]) for mark in b'[]{}()"+\\|\t'),
 ]
 OWN_PARSERS = {name: (text.encode(), options) for name, (text, options) in TEXT.items()}
 OWN_PARSERS |= {name: (data, {}) for name, data in BINARY.items() if "7.3" not in name}
+OWN_PARSERS |= {name: (text.encode(), {"lift": 7}) for name, text in PASTED.items()}
 
 
 @pytest.mark.parametrize("name", OWN_PARSERS)
@@ -191,7 +192,7 @@ def test_damaged_files_give_a_graph_or_an_error(name):
         data = bytearray(original)
         for _ in range(random.integers(1, 4)):
             start = random.integers(len(data) + 1)
-            new = SPLICES[random.integers(len(SPLICES))] if name in TEXT else random.bytes(1)
+            new = SPLICES[random.integers(len(SPLICES))] if name not in BINARY else random.bytes(1)
             data[start : start + random.choice([0, len(new), len(new), 5, 10**4])] = new
         assert isinstance(outcome(bytes(data), **options), bc.TannerGraph | bc.FormatError)
 

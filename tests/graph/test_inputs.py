@@ -38,11 +38,11 @@ def dense(graph):
         lambda h: nx.bipartite.from_biadjacency_matrix(sp.csr_array(h)),
     ],
 )
-def test_every_kind_of_input_gives_the_same_graph(convert):
+def test_every_kind_of_input_gives_the_same_graph(convert, notes):
     assert dense(bc.TannerGraph(convert(H))) == H.tolist()
 
 
-def test_stored_zeros_and_unsorted_indices_are_read_and_left_alone():
+def test_stored_zeros_and_unsorted_indices_are_read_and_left_alone(notes):
     h = sp.csr_matrix(([3, 0, 1, 1, 1], [2, 1, 0, 1, 1], [0, 3, 5]), shape=(2, 3))
     before = copy.deepcopy((h.data.tolist(), h.indices.tolist(), h.indptr.tolist()))
     assert dense(bc.TannerGraph(h)) == [[1, 0, 1], [0, 1, 0]]
@@ -52,7 +52,7 @@ def test_stored_zeros_and_unsorted_indices_are_read_and_left_alone():
 
 @pytest.mark.parametrize("kind", [np.uint8, np.int8, bool])
 @pytest.mark.parametrize("method", ["spectral", "walks"])
-def test_small_types_do_not_wrap(kind, method):
+def test_small_types_do_not_wrap(kind, method, notes):
     assert bc.count_cycles(sp.csr_array(np.ones((3, 301), kind)), method=method).counts == complete_counts(3, 301, 6)
     assert bc.TannerGraph(sp.coo_array((np.array([128, 128], np.uint8), ([0, 0], [0, 0])))).edges == 1
 

@@ -36,19 +36,20 @@ def test_the_csv_keeps_digits_and_text():
     assert (plane["source"], plane["cycles_10"], plane["cycles_12"]) == ("'=cmd()", "71333971739989920", "")
     assert (tanner["cycles_6"], tanner["cycles_8"], float(tanner["expected_8"])) == ("0", "465", (2 * 4) ** 4 / 8)
     assert (forest["girth"], forest["cycles_4"]) == ("", "0")
-    assert (irregular["variable_degrees"], irregular["expected_4"]) == ("1 to 2", "")
+    assert irregular["variable_degrees"] == "1 to 2"
+    assert float(irregular["expected_4"]) == pytest.approx((4 / 5 * 8 / 5) ** 2 / 4, abs=0.05)
     assert (failed["source"], failed["error"][:6]) == ("' @sum", "' @sum")
 
 
 def test_the_page_is_self_contained_and_names_stay_text():
     page = Page(as_html(RECORDS))
-    assert "script" not in page.tags
-    assert [link[:22] for link in page.links] == ["data:image/png;base64,"]
-    assert {*map(str.strip, NAMES), "71333971739989920", "512"} <= set(page.texts)
+    assert (page.tags.count("script"), page.tags.count("img")) == (1, 0)
+    assert {link[0] for link in page.links} == {"#"}
+    assert {*map(str.strip, NAMES), "71,333,971,739,989,920", "512"} <= set(page.texts)
 
 
 def test_a_page_without_matplotlib_and_one_without_codes(monkeypatch):
-    assert "Failed" in Page(as_html(RECORDS[-1:])).texts
+    assert "1 failed" in Page(as_html(RECORDS[-1:])).texts
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.warns(bc.BiregcyclesWarning, match="no plots"):
         assert "465" in Page(as_html(RECORDS)).texts

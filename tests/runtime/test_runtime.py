@@ -2,6 +2,7 @@ import multiprocessing
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,7 +12,10 @@ from threadpoolctl import threadpool_info
 
 import biregcycles as bc
 from biregcycles import codes
-from biregcycles.runtime.threads import limit_threads
+from biregcycles.runtime import crew
+from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.threads import limit_threads, share
+from biregcycles.runtime.tickets import take_unit
 from tests.oracles import plane_counts
 
 SHUFFLED = codes.projective_plane(19).matrix[np.random.default_rng(0).permutation(381)]
@@ -87,3 +91,43 @@ def test_kernels_are_right_on_a_processor_without_wide_vectors(tmp_path):
     plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", script], env=os.environ | plain, text=True)
     assert printed.splitlines() == [str(plane_counts(order)) for order in (3, 11, 3)]
+
+
+def test_blas_stays_limited_until_the_last_caller_is_done():
+    bc.adjacency_spectrum(SHUFFLED)
+    second = limit_threads(1)
+    with ThreadPoolExecutor(1) as other_thread:
+        with limit_threads(1):
+            other_thread.submit(second.__enter__).result()
+        during = {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+        other_thread.submit(second.__exit__, None, None, None).result()
+    assert during == {1}
+
+
+@pytest.mark.parametrize("allowed", [0, 1, 3])
+def test_no_work_is_lost_when_threads_cannot_start(monkeypatch, allowed):
+    start, permits = threading.Thread.start, iter(range(allowed))
+
+    def start_or_fail(thread):
+        if thread.name == "biregcycles" and next(permits, None) is None:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(crew, "_idle", [])
+    monkeypatch.setattr(threading.Thread, "start", start_or_fail)
+    h = codes.projective_plane(7).matrix[::-1]
+    with ThreadPoolExecutor(2) as callers:
+        assert list(callers.map(count, [8] * 20)) == [plane_counts(19)] * 20
+        found = callers.map(lambda _: bc.count_cycles(h, method="enumerate", threads=8).counts, range(4))
+        assert list(found) == [plane_counts(7)] * 4
+
+
+def test_a_run_whose_units_do_not_all_come_back_is_refused():
+    with pytest.raises(bc.NumericalError, match="1 of 5 units"):
+        share(take_unit, 5, 1, Activity("trying"))
+
+
+def test_without_the_compiler_the_error_says_why():
+    command = [sys.executable, "-m", "biregcycles", "generate", "tanner"]
+    done = subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True)
+    assert (done.returncode, "NUMBA_DISABLE_JIT" in done.stderr, "Traceback" in done.stderr) == (1, True, False)

@@ -54,7 +54,7 @@ def test_the_in_place_solvers(two_stage, kind, monkeypatch):
 def test_a_solve_that_does_not_fit_is_refused_with_the_size_and_the_way_out(monkeypatch):
     monkeypatch.setattr(machine, "free_memory", lambda: 10**8)
     with pytest.raises(bc.TooLargeError, match=r"needs 8\d\d.\d MB of memory, but 100.0 MB is free.*biregcycles count"):
-        bc.adjacency_spectrum(codes.random_biregular(20_000, 3, 6, 0))
+        bc.adjacency_spectrum(codes.random_biregular(20_000, 3, 6, 0), "gram")
 
 
 @given(matrices)
@@ -134,3 +134,14 @@ def test_the_eigenvectors_of_lemma_3():
             assert np.linalg.norm(phi) > 0.1
             np.testing.assert_allclose(square @ phi, xi * phi, atol=1e-9)
             assert np.abs(squares - xi).min() < 1e-9
+
+
+def test_lapacks_integers_follow_its_declaration():
+    assert [lapack.integer_named(name) for name in ("int", "int64_t", "unheard_of")] == [np.intc, np.int64, None]
+
+
+def test_a_lapack_of_unknown_integers_is_not_called_directly(monkeypatch):
+    monkeypatch.setattr(lapack, "integer_type", lambda: None)
+    monkeypatch.setattr(lapack, "IN_PLACE_FROM", 1)
+    monkeypatch.delattr(lapack, "_one_stage")
+    assert lapack.eigenvalues_in_place(np.array([[2.0, 1], [1, 2]])) == pytest.approx([1, 3])
