@@ -1,12 +1,16 @@
 """A real Dask cluster on the loopback interface, with each member in a process of its own."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import suppress
 
 from biregcycles.runtime.cluster import dask_client
 from tests.cli.commands import wait_until
+
+IMPATIENT = {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "3s"}
+"""By default, Dask tries for half a minute to fetch a result from a dead worker."""
 
 
 class LocalCluster:
@@ -39,7 +43,9 @@ class LocalCluster:
     def _start(self, folder, *arguments):
         command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
         command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", self._folder / "scheduler.json"]
-        self._members.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+        self._members.append(
+            subprocess.Popen(command, cwd=folder, env=os.environ | IMPATIENT, stderr=subprocess.DEVNULL)
+        )
         return self._members[-1]
 
     def _read_address(self):

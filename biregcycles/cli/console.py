@@ -40,11 +40,14 @@ class _Display:
     def __init__(self) -> None:
         self._bar: Any = None
         self._pace = _Pace()
-        self._started, self._next = monotonic(), monotonic() + _QUIET_SECONDS
+        self._started: float | None = None
+        self._next = 0.0
         self._said_nothing_of_the_end = False
 
     def show(self, label: str, fraction: float | None, remark: str = "") -> None:
         seconds, now = self._pace.seconds_left(label, fraction), monotonic()
+        if self._started is None:  # imports and compiling came before, and are no sign of long work
+            self._started, self._next = now, now + _QUIET_SECONDS
         left = "" if seconds is None else f"{describe_seconds(seconds)} left"
         if now < self._next and not (left and self._said_nothing_of_the_end):
             return
@@ -78,12 +81,11 @@ class _Display:
     def clear(self) -> None:
         if self._bar is not None:
             self._bar.stop()
-        self._bar, self._pace, self._started, self._said_nothing_of_the_end = None, _Pace(), monotonic(), False
-        self._next = self._started + _QUIET_SECONDS
+        self._bar, self._pace, self._started, self._said_nothing_of_the_end = None, _Pace(), None, False
 
     def hurry(self) -> None:
         if sys.stderr.isatty():
-            self._next = 0
+            self._started, self._next = monotonic(), 0.0
 
 
 display = _Display()

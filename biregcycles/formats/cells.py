@@ -16,7 +16,7 @@ _BYTES_A_CHARACTER = 30
 _BRACKETED_SUM = re.compile(rb"[(\[{]([\d \t,+&]*+)[)\]}]")
 _SPACED_SUM = re.compile(rb"(?<=\d)(?: ++[+&] ++| *+& *+)(?=\d)")
 _ZERO_MARK = re.compile(rb"-{1,3}|-1(?:\.0*)?")
-_WORD = re.compile(rb"[A-Za-z_]+|[*.]")
+_WORD = re.compile(rb"[A-Za-z_]+|[*.]|(?i:n/a)")
 _IDENTITY = re.compile(rb"[IP]|[IP]_\w+|(?i:eye|id|identity|one)")
 _INDEX_TITLES = (b"", b"row", b"index", b"i")
 
@@ -36,7 +36,11 @@ class Cells:
 
     def __init__(self, text: Text) -> None:
         require_memory(_BYTES_A_CHARACTER * len(text.body), "reading the table of shifts", "use a sparse format")
-        body = _BRACKETED_SUM.sub(_as_sum, without_comments(text.body))
+        body = without_comments(text.body)
+        if {found[0] for found in _BRACKETED_SUM.finditer(body)} == {b"(1)"}:
+            cause = "'(1)' may be the shift 1, or a spreadsheet's way of writing -1; write it without brackets"
+            raise Fault(cause, text.line(body.count(b"\n", 0, body.index(b"(1)"))))
+        body = _BRACKETED_SUM.sub(_as_sum, body)
         body, self._title = without_title(_SPACED_SUM.sub(b"+", body))
         body = with_decimal_points(body).replace(b";", b",")
         self._has_commas = b"," in body
@@ -78,8 +82,9 @@ class Cells:
             return closed
         if has_marks:
             raise Fault("a cell is empty, though other zero blocks are marked; fill it in", blank.line)
-        note("blank cells were read as zero blocks")
         width = used[-1] + 1 - used[0]
+        has_margins = any(len(row.cells) > width for row in rows)
+        note(f"blank cells were read as zero blocks{', and empty outer columns were dropped' if has_margins else ''}")
         return [Row(line, cells + [b""] * (width - len(cells))) for line, cells in trimmed]
 
 

@@ -11,7 +11,8 @@ from biregcycles.formats.text import Text
 from biregcycles.formats.variables import choose_variable
 from biregcycles.runtime.machine import require_memory
 
-OPENING = re.compile(rb'\A\s*+(?:\[\s*+)?\{\s*+"')
+OPENING = re.compile(rb'\A\s*+(?:(?:```|//|#).*+\s*+)*+(?:\[\s*+)?\{\s*+"')
+_FENCE_OR_COMMENT = re.compile(rb"(?m)^[ \t]*+(?:```|//|#).*")
 _BYTES_A_CHARACTER = 30
 
 
@@ -19,7 +20,7 @@ def rows_of(text: bytes, variable: str | None) -> Text:
     """The chosen table. Its rows stand in for lines in later messages."""
     require_memory(_BYTES_A_CHARACTER * len(text), "reading the JSON", "use a sparse format")
     try:
-        document = json.loads(text)
+        document = json.loads(_FENCE_OR_COMMENT.sub(b"", text))
     except json.JSONDecodeError as error:
         raise Fault(f"the JSON is damaged: {error.msg}", error.lineno) from None
     except (RecursionError, ValueError):

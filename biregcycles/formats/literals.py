@@ -186,7 +186,7 @@ class _Source:
             yield _Found(max(group.start, 0), group.end, found, False, page)
 
     def _abridged(self, group: _Group) -> Fault:
-        place = self._text.index(b"...", group.start)
+        place = max(self._text.find(b"...", group.start, group.end), group.start)
         return Fault("'...' stands for entries that were left out; print or save the whole array", self.line(place))
 
     def _with_sums(self, group: _Group) -> bytes:

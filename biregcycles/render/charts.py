@@ -108,6 +108,11 @@ def _tick_plainly(axes: Any, places: list[float]) -> None:
     axes.xaxis.set_minor_locator(ticker.NullLocator())
 
 
+def _shortened(name: str) -> str:
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
+
+
 def _name_marks(axes: Any, marks: list[_Mark], by_lift: bool) -> None:
     """Write each code's name beside its first mark, wherever that covers no mark and no other name."""
     from matplotlib.transforms import Bbox
@@ -119,7 +124,7 @@ def _name_marks(axes: Any, marks: list[_Mark], by_lift: bool) -> None:
     points = axes.transData.transform([(mark.x, mark.y) for mark in marks])
     taken = [Bbox.from_bounds(x - 2, y - 2, 4, 4) for x, y in points]
     for mark in reversed(firsts):
-        name = str(mark.code.swept_lift) if is_one_sweep else mark.code.name[-_LONGEST_NAME:]
+        name = str(mark.code.swept_lift) if is_one_sweep else _shortened(mark.code.name)
         for offset, ha, va in (((0, -4), "center", "top"), ((4, 0), "left", "center"), ((-4, 0), "right", "center")):
             style = {"ha": ha, "va": va, "fontsize": 7, "color": GREY, "parse_math": False}
             label = axes.annotate(name, (mark.x, mark.y), offset, textcoords="offset points", **style)

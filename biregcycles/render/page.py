@@ -16,7 +16,9 @@ from biregcycles.runtime.feedback import note
 from biregcycles.runtime.markup import printable
 
 _MOST_COLUMNS = 4
-"""The lengths that the most codes have get a column, so that the table fits a screen. The others share one."""
+"""So many lengths get a column, so that the table fits a screen: 4, and those that the most codes have."""
+
+_WORST_LENGTH = 4
 
 _MOST_SUMMARISED = 6
 _GIRTHS_APART = 4
@@ -52,9 +54,7 @@ def as_html(records: Sequence[Record]) -> str:
     parts += [_summary(codes, folder), _failures([record for record in records if "error" in record], folder)]
     script = ""
     if codes:
-        common = Counter(int(length) for code in codes for length in code.record["counts"]).most_common()
-        lengths = [length for length, _ in common]
-        lengths = sorted(lengths if len(lengths) <= _MOST_COLUMNS + 1 else lengths[:_MOST_COLUMNS])
+        lengths = _column_lengths(codes)
         parts += [_charts(codes, lengths), f"<h2>Codes</h2><p>{_LEGEND}</p>", _FILTER, _table(codes, lengths)]
         script = _asset("page.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
@@ -69,6 +69,12 @@ def as_html(records: Sequence[Record]) -> str:
             f"<script>{script}</script>\n</html>\n",
         ]
     )
+
+
+def _column_lengths(codes: Sequence[Code]) -> list[int]:
+    times = Counter(int(length) for code in codes for length in code.record["counts"])
+    lengths = sorted(times, key=lambda length: (length > _WORST_LENGTH, -times[length]))
+    return sorted(lengths if len(lengths) <= _MOST_COLUMNS + 1 else lengths[:_MOST_COLUMNS])
 
 
 def _asset(name: str) -> str:
@@ -164,8 +170,8 @@ def _cells(record: Record, lengths: Sequence[int]) -> dict[str, _Cell]:
         cells[f"{length}-cycles"] = _Cell("" if count is None else f"{count:,}{_mean(record, length)}", count)
     others = {length: count for length, count in record["counts"].items() if int(length) not in lengths}
     listing = "".join(f"<div>{int(length)}: {count:,}</div>" for length, count in others.items())
-    more = f"<details><summary>{len(others)} more</summary>{listing}</details>"
-    cells["other lengths"] = _Cell(more, len(others)) if others else _Cell("")
+    more = f"<details><summary>{len(others)}</summary>{listing}</details>"
+    cells["others"] = _Cell(more, len(others)) if others else _Cell("")
     cells["gap"] = _Cell("")
     if gap:
         verdict = "<small>Ramanujan</small>" if gap.get("is_ramanujan") else ""

@@ -16,5 +16,7 @@ PASTED = {
     "blank tabs": "0\t3\t\t5\n2\t\t6\t1\n\t4\t2\t3\n",
     "blank commas": "0,3,,5\n2,,6,1\n,4,2,3\n",
     "a word": "0 3 x 5\n2 x 6 1\nx 4 2 3\n",
+    "n/a": "0,3,n/a,5\n2,n/a,6,1\nn/a,4,2,3\n",
+    "fenced JSON": '```json\n// ours\n{"H": [[0, 3, -1, 5], [2, -1, 6, 1], [-1, 4, 2, 3]]}\n```\n',
     "JSON": '{"name": "ours", "code": {"shifts": [[0, 3, null, 5], [2, null, 6, 1], [null, 4, 2, 3]]}}',
 }

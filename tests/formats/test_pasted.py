@@ -63,13 +63,14 @@ def test_a_sum_of_circulants(text, notes):
         ("[[0, 2*3], [1, 4]]", "nothing is evaluated"),
         ("0 x 2\n0 -1 4\n", "'x' is no number"),
         ("0,,2\n0,-1,4\n", "a cell is empty"),
+        ("0\t1\t2\n0\t(1)\t4\n", "line 2: .* way of writing -1"),
         ("[[0 1 ... 5 6]\n [2 3 ... 1 0]]", r"\.\.\."),
         ("A = [[0, 1], [2, 3]]\nB = [[1, 1], [2, 0]]\n", r"A \(2 x 2\), B \(2 x 2\)"),
         ("[[0, 1, 2], [3, 4", "truncated|never closed|not closed"),
         ("[" * 500 + "1" + "]" * 500, "deep"),
         ('{"a":' * 500 + "[[1]]" + "}" * 500, "deep"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_not_certain_is_refused(text, message):
     with pytest.raises(bc.FormatError, match=message):
