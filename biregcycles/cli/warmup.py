@@ -36,7 +36,7 @@ def _design() -> None:
 
 def _spectra() -> None:
     bc.edge_matrix(bc.codes.tanner_code())
-    bc.adjacency_spectrum(bc.codes.random_biregular(40, 3, 6, 0), "lanczos")
+    bc.adjacency_spectrum(bc.codes.random_biregular(200, 3, 6, 0), "lanczos")
     Recurrence(Gram(bc.codes.cycle(_WIDE_INDICES)), np.arange(_WIDE_INDICES, dtype=float)).advance(1)
     identity = np.eye(4, dtype=int)
     accumulator = bc.TannerGraph(np.hstack((identity, identity + np.eye(4, k=-1, dtype=int))))

@@ -90,14 +90,15 @@ class SingularValues:
         return min(plans, key=self._seconds_of)
 
     def _by_components(self) -> _Plan:
-        """Lanczos for each component that is not one of many small ones, unless "auto" finds the dense solve faster."""
+        """Lanczos for each component that is not small, unless "auto" finds the dense solve faster."""
         plan = _Plan([], [])
         for blocks in component_blocks(self._graph) if self._structure else whole(self._graph):
             if blocks.number == 1:
                 matrix = blocks.build()
                 part = TannerGraph(matrix if sp.issparse(matrix) else matrix[0]).wide()
                 seconds = lanczos.seconds(part)
-                if part.edges and (self._asked == "lanczos" or seconds < self._dense_seconds(blocks)):
+                is_suited = part.edges > 0 and part.m >= lanczos.LEAST_CHECKS
+                if is_suited and (self._asked == "lanczos" or seconds < self._dense_seconds(blocks)):
                     plan.sparse.append(
                         _Sparse("lanczos", seconds, functools.partial(lanczos.eigenvalues, part), [blocks])
                     )

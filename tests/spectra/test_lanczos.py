@@ -1,5 +1,7 @@
 """The solvers that need no dense matrix agree with one, or refuse."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -72,7 +74,15 @@ def assert_right_or_refused(h):
 
 @given(matrices)
 def test_any_small_graph_is_solved_or_refused(h):
-    assert_right_or_refused(h)
+    with mock.patch.object(singular.lanczos, "LEAST_CHECKS", 0):
+        assert_right_or_refused(h)
+
+
+@pytest.mark.parametrize("n", [16, 32, 128, 200])
+def test_short_random_codes_are_never_refused(n):
+    for seed in range(10):
+        h = codes.random_biregular(n, 3, 6, seed).matrix
+        assert_right(bc.adjacency_spectrum(h, "lanczos"), h)
 
 
 @pytest.mark.parametrize("name", DOUBTFUL)

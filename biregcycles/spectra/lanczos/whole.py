@@ -16,6 +16,9 @@ from biregcycles.spectra.lanczos.steps import Gram, Recurrence, step_seconds
 RESOLUTION = 2.0**-40
 """Values closer than this, relative to the largest, count as one."""
 
+LEAST_CHECKS = 64
+"""With fewer, even the first steps find each value so often that its copies blur it."""
+
 _REGULAR_STEPS, _IRREGULAR_STEPS, _MOST_STEPS = 1.9, 4.0, 40
 """For each check: what random codes were seen to need, and where the solver gives up."""
 
