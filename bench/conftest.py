@@ -6,10 +6,9 @@ import psutil
 import pytest
 
 from bench import QUICK
-from bench.publish import target_row
 from biregcycles.runtime.machine import cores
 
-LIBRARIES = ("biregcycles", "numpy", "scipy", "numba", "igraph", "networkx")
+LIBRARIES = ("biregcycles", "numpy", "scipy", "numba", "igraph", "networkx", "ldpc")
 
 
 def pytest_benchmark_update_machine_info(machine_info):
@@ -38,14 +37,16 @@ class Meter:
 
         result = self._benchmark.pedantic(subject, setup=run_rivals, rounds=1 if QUICK else rounds)
         self.seconds = {name: statistics.median(found) for name, found in times.items()}
-        return result, self._benchmark.stats["median"]
+        self.median = self._benchmark.stats["median"]
+        return result, self.median
 
     def row(self, table, cells):
         """Add a row to a table of the docs. A cell is text, an integer, or (number, "s" or "x" or "B")."""
         self._benchmark.extra_info["rows"].append((table, cells))
 
-    def target(self, what, measured, unit, least=None, most=None):
-        self.row("targets", target_row(what, measured, unit, least, most))
+    def compare(self, what, measured, unit="x"):
+        """Add a line to the table of single figures."""
+        self.row("figures", {"What": what, "Measured": (measured, unit)})
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """The codes that are timed, and their right counts."""
 
 import functools
+import os
 from collections import Counter
 from pathlib import Path
 
@@ -11,8 +12,8 @@ from bench import QUICK
 from biregcycles.counting.edgematrix import count_by_traces
 from biregcycles.counting.listing import cycle_blocks
 
-SHARED = Path(__file__).parents[2] / "shared"
-"""Other people's codes and the reference counter, which are not distributed with the project."""
+PUBLISHED = Path(os.environ["BIREGCYCLES_CORPUS"]) if os.environ.get("BIREGCYCLES_CORPUS") else None
+"""A folder of other people's codes, which are not distributed with the project."""
 
 
 def sized(full, quick):
@@ -37,13 +38,21 @@ def girth_six(n, dv=3, dc=6, seed=0):
     return tracker.graph
 
 
-def published_or(name, build):
-    """(label, graph): the published code if it is at hand, otherwise a built one of its kind."""
-    path = SHARED / "corpus" / "files" / name
-    if path.exists() and not QUICK:
-        return f"`{name}`", bc.load(path)
-    graph = build()
-    return f"a {graph.m} x {graph.n} code", graph
+def repeat_accumulate(n, lift):
+    """Built as the rate 1/2 codes of DVB-S2 are: two fifths of the information bits have degree 8, and the rest 3."""
+    random, m = np.random.default_rng(0), n // 2
+    groups, bits = m // lift, np.arange(lift)
+    columns = []
+    for group in range(groups):
+        addresses = random.choice(m, 8 if group < 0.4 * groups else 3, replace=False)
+        columns += ((addresses + bits[:, None] * groups) % m).tolist()
+    columns += [[check, check + 1] for check in range(m - 1)] + [[m - 1]]
+    return bc.TannerGraph.from_supports(columns, m).transpose()
+
+
+def shuffled(graph):
+    """The same graph with its structure hidden."""
+    return bc.TannerGraph(graph.matrix[np.random.default_rng(0).permutation(graph.m)])
 
 
 @functools.cache

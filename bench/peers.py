@@ -15,6 +15,10 @@ import biregcycles as bc
 
 def count(name, h, max_length):
     """The non-zero counts up to `max_length`, from a plain SciPy matrix, by one of our methods or by a peer."""
+    if name == "analyze":
+        report = bc.analyze(h, max_length)
+        assert report.adjacency_spectrum.multiplicities.sum() == sum(h.shape)
+        return report.counts
     if name == "igraph":
         import igraph
 

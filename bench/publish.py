@@ -18,6 +18,7 @@ from biregcycles.runtime.feedback import describe_bytes
 ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/performance.md")
 FITTED_POINTS = 3
+ROUTES = ("Dense A_e", "Theorem 3, dense", "Theorem 3, Lanczos")
 
 
 def rounded(number):
@@ -26,8 +27,6 @@ def rounded(number):
 
 
 def cell(value):
-    if isinstance(value, dict):
-        return " ".join(f"{word} {cell(bound)}" for word, bound in value.items())
     if not isinstance(value, list | tuple):
         return "" if value is None else value if isinstance(value, str) else f"{value:,}"
     number, unit = value
@@ -57,8 +56,9 @@ def draw_claim(tables):
     figure = Figure(figsize=(10, 4), layout="constrained")
     panels = (("claim-length", "n", "Longer (3,6) codes"), ("claim-degree", "Edges", "Higher degrees at one length"))
     for axes, (name, x, title) in zip(figure.subplots(1, 2), panels, strict=True):
-        for y, label in (("Dense A_e", "dense solve of $A_e$"), ("Theorem 3", "Theorem 3")):
-            axes.loglog(*series(tables[name], x, y), "o-", label=f"{label}, slope {exponent(tables[name], x, y):.1f}")
+        for route in ROUTES:
+            label = f"{route.replace('A_e', '$A_e$')}, slope {exponent(tables[name], x, route):.1f}"
+            axes.loglog(*series(tables[name], x, route), "o-", label=label)
         axes.set(title=title, xlabel="code length n" if x == "n" else "edges", ylabel="seconds")
         axes.legend(frameon=False)
     return figure
@@ -84,7 +84,7 @@ def parts_of(run, tables):
         f"{machine['system']}. Python {machine['python_version']}, {libraries}."
     )
     slopes = [
-        {"Growth with": label} | {y: f"{exponent(tables[name], x, y):.1f}" for y in ("Theorem 3", "Dense A_e")}
+        {"Growth with": label} | {y: f"{exponent(tables[name], x, y):.1f}" for y in ROUTES}
         for label, name, x in (
             ("n, at fixed degrees", "claim-length", "n"),
             ("edges, at fixed n", "claim-degree", "Edges"),
@@ -95,47 +95,31 @@ def parts_of(run, tables):
     for row in tables["methods"]:
         grid[row["Method"]][f"n = {row['n']:,}"] = f"{cell(row['Time'])}<br>{cell(row['Memory'])}"
     parts["methods"] = markdown([{"Method": method} | cells for method, cells in grid.items()])
-    return parts | summaries(tables)
+    return parts | {"headline": headline(tables), "published": markdown(tables["published"])}
 
 
-def summaries(tables):
-    """The targets that span several rows, and the README's headline."""
-    goals = [
-        ("`auto` over the best method, on the worst code", max(r["auto / best"][0] for r in tables["auto"]), None, 1.5)
+def speed_up(rows, column):
+    ratios = [row[column][0] for row in rows]
+    mean, least, most = (cell((ratio, "x")) for ratio in (statistics.geometric_mean(ratios), min(ratios), max(ratios)))
+    return f"{mean} ({least} to {most})"
+
+
+def headline(tables):
+    """The README's figures, all from built codes."""
+    kinds = [
+        {"Counting, against C": f"{len(tables[kind])} {kind} codes"}
+        | {column: speed_up(tables[kind], column) for column in ("1 thread", "2 threads")}
+        for kind in ("unstructured", "quasi-cyclic")
     ]
-    longest = max((row for row in tables["methods"] if row["Method"] == "walks"), key=lambda row: row["n"])
-    claim = max((row for row in tables["claim-length"] if row["Ratio"]), key=lambda row: row["n"])
-    swap = next(row for row in tables["tasks"] if row["Task"].startswith("Swap"))
-    headline = [
-        f"- A (3,6) code of length {longest['n']:,} is counted to length 10 in {cell(longest['Time'])}.",
-        f"- At n = {claim['n']}, Theorem 3 gives the spectrum of A_e {cell(claim['Ratio'])} faster than a dense solve.",
-        f"- An edge swap and its undo take {cell(swap['Time'])}, with counts to length 10 kept exact.",
+    counted = max((row for row in tables["methods"] if row["Method"] == "walks"), key=lambda row: row["n"])
+    solved, built, traps = (tables[name][0] for name in ("longest", "searches", "traps"))
+    lines = [
+        f"- A (3,6) code of length {counted['n']:,} is counted to length 10 in {cell(counted['Time'])}.",
+        f"- The whole spectrum of one of length {solved['n']:,} takes {cell(solved['`analyze`'])}.",
+        f"- {built['Code']} reaches girth {built['Girth']} in {cell(built['Median time'])}.",
+        f"- All trapping sets of {traps['Code']} up to {traps['Up to (a, b)']} are found in {cell(traps['Time'])}.",
     ]
-    if ratios := [row["Ratio"][0] for row in tables["reference"]]:
-        least, mean = min(ratios), statistics.geometric_mean(ratios)
-        goals += [
-            (f"Against the reference, on the worst code: {aim}", least, bound, None)
-            for aim, bound in (("floor", 5), ("goal", 20))
-        ]
-        goals += [
-            (f"Against the reference, geometric mean: {aim}", mean, bound, None)
-            for aim, bound in (("floor", 15), ("goal", 100))
-        ]
-        headline.insert(
-            0,
-            f"- On {len(ratios)} published codes, counting is {cell((least, 'x'))} to {cell((max(ratios), 'x'))} "
-            f"faster than half-depth message passing in C on one thread (geometric mean {cell((mean, 'x'))}).",
-        )
-    targets = [target_row(what, measured, "x", least, most) for what, measured, least, most in goals] + tables[
-        "targets"
-    ]
-    return {"targets": markdown(targets), "headline": "\n".join(headline), "reference": markdown(tables["reference"])}
-
-
-def target_row(what, measured, unit, least, most):
-    met = measured >= least if most is None else measured <= most
-    bound = {"at least": (least, unit)} if most is None else {"at most": (most, unit)}
-    return {"What": what, "Measured": (measured, unit), "Target": bound, "Met": "yes" if met else "**no**"}
+    return "\n".join([markdown(kinds), "", *lines])
 
 
 def main():

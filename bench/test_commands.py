@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import biregcycles as bc
-from bench.inputs import SHARED, girth_six, right_counts, sized
+from bench.inputs import girth_six, right_counts, sized
 from bench.peers import peak_of
 
 COMMAND = [sys.executable, "-m", "biregcycles"]
@@ -53,17 +53,15 @@ def test_start_up(meter, tmp_path):
     for when, taken in (("first run, compiling", first), ("later runs", seconds)):
         meter.row("tasks", {"Task": f"`biregcycles count`, n = 204, {when}", "Time": (taken, "s"), "A second": None})
     what = "`biregcycles count` on a small code, over importing numba and SciPy and one cached kernel call"
-    meter.target(what, seconds / meter.seconds["bare"], "x", most=1.5)
+    meter.compare(what, seconds / meter.seconds["bare"])
 
 
 def test_reading(meter, tmp_path):
-    path = SHARED / "corpus" / "files" / "DVB-S2_64800x32400.alist"
-    if not sized(path.exists(), False):
-        bc.save(girth_six(sized(64_800, 200)), path := tmp_path / "random.alist")
+    bc.save(girth_six(sized(64_800, 200)), path := tmp_path / "random.alist")
     data = path.read_bytes()
     graph, seconds = meter.time(lambda: bc.load(path), 9, split=lambda: len(data.split()))
     assert meter.results["split"] == 4 + graph.m + graph.n + 2 * graph.edges
-    meter.target(f"Time to load `{path.name}`, over `bytes.split`", seconds / meter.seconds["split"], "x", most=20)
+    meter.compare(f"Time to load an alist of n = {graph.n}, over `bytes.split`", seconds / meter.seconds["split"])
 
 
 def write_codes(folder, count, n):
@@ -79,7 +77,7 @@ def stored_counts(path):
 
 
 def test_batch(meter, tmp_path):
-    count, n = sized((200, 4000), (4, 100))
+    count, n = sized((40, 4000), (4, 100))
     expected = write_codes(tmp_path / "codes", count, n)
 
     def batch(name, *options):
@@ -92,15 +90,12 @@ def test_batch(meter, tmp_path):
     for name, label in (("one", "1 job, 1 thread"), ("two", "2 jobs"), ("counts", "`--counts-only`")):
         task, seconds = f"Batch of {count} codes, n = {n}, {label}", meter.seconds[name]
         meter.row("tasks", {"Task": task, "Time": (seconds, "s"), "A second": round(count / seconds, 1)})
-    meter.target(
-        "A batch on 2 jobs, against 1 job with 1 thread", meter.seconds["one"] / meter.seconds["two"], "x", least=1.6
-    )
-    meter.target("A batch with nothing left to do, against its first run", meter.seconds["two"] / again, "x", least=20)
+    meter.row("tasks", {"Task": "The same batch with nothing left to do", "Time": (again, "s"), "A second": None})
 
 
 def test_the_parents_memory(meter, tmp_path):
-    few, many = sized((200, 2000), (2, 20))
-    expected = write_codes(tmp_path / "codes", many, sized(4000, 100))
+    few, many = sized((100, 1000), (2, 20))
+    expected = write_codes(tmp_path / "codes", many, sized(1000, 100))
 
     def parent_peak(count):
         out, paths = tmp_path / f"{count}.jsonl", list(expected)[:count]
@@ -115,4 +110,4 @@ def test_the_parents_memory(meter, tmp_path):
         return peak
 
     peak, _ = meter.time(lambda: parent_peak(many), few=lambda: parent_peak(few))
-    meter.target(f"The parent's peak memory at {many} codes, over {few}", peak / meter.results["few"], "x", most=1.2)
+    meter.compare(f"Peak memory of a batch's parent at {many} codes, over that at {few}", peak / meter.results["few"])

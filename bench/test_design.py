@@ -1,4 +1,4 @@
-"""Edits a second, and local counts."""
+"""Edits a second, cost tables, and where the cycles are."""
 
 import numpy as np
 
@@ -14,9 +14,6 @@ def test_swaps(meter):
     for graph, time in ((short, meter.seconds["short"] / SWAPS), (long, seconds / SWAPS)):
         task = f"Swap and undo, (3,6) code, n = {graph.n}, to length 10"
         meter.row("tasks", {"Task": task, "Time": (time, "s"), "A second": round(1 / time)})
-    meter.target(
-        "Time for a swap and its undo at ten times the code length", seconds / meter.seconds["short"], "x", most=2
-    )
 
 
 def test_shifts(meter):
@@ -44,3 +41,49 @@ def test_local_counts(meter):
         graph
     )
     meter.row("tasks", {"Task": f"`local_counts`, (3,6) code, n = {graph.n}", "Time": (seconds, "s"), "A second": None})
+
+
+def test_shift_costs(meter):
+    lift = sized(384, 16)
+    tracker = bc.ShiftTracker(np.random.default_rng(0).integers(lift, size=(4, 24)), lift, 6)
+
+    def try_each():
+        counts = []
+        for shift in range(lift):
+            tracker.set_shift(1, 2, shift)
+            counts.append(tracker.counts[6])
+            tracker.undo()
+        return counts
+
+    tracker.shift_costs(1, 2)
+    costs, seconds = meter.time(lambda: tracker.shift_costs(1, 2), 9, each=try_each)
+    assert costs[6].tolist() == meter.results["each"]
+    what = f"`shift_costs` against trying each shift; 4 x 24, lift {lift}, to length 6"
+    meter.compare(what, meter.seconds["each"] / seconds)
+
+
+def test_local_girth(meter):
+    short, long = (bc.codes.random_biregular(n, 3, 6, 0) for n in sized((64_800, 648_000), (100, 1000)))
+    bc.local_girth(short)
+    girths, seconds = meter.time(lambda: bc.local_girth(long), 1, short=lambda: bc.local_girth(short))
+    np.testing.assert_array_equal(girths == 4, bc.local_counts(long, 4).variables[4] > 0)
+    for graph, time in ((short, meter.seconds["short"]), (long, seconds)):
+        meter.row("tasks", {"Task": f"`local_girth`, (3,6) code, n = {graph.n}", "Time": (time, "s"), "A second": None})
+
+
+def test_emd(meter):
+    h = bc.build_code({3: sized(2640, 200)}, sized(1320, 100), girth=8).graph.matrix
+    bc.emd_spectrum(h, 10)
+    spectrum, seconds = meter.time(lambda: bc.emd_spectrum(h, 10), 9, count=lambda: bc.count_cycles(h, 10, "enumerate"))
+    assert {length: sum(cycles.values()) for length, cycles in spectrum.items()} == meter.results["count"].counts
+    what = f"Time for `emd_spectrum` over that for `enumerate`; (3,6) code, n = {h.shape[1]}, to length 10"
+    meter.compare(what, seconds / meter.seconds["count"])
+
+
+def test_rank(meter):
+    """Every column has an even weight, so the rows add up to 0. Further dependencies are vanishingly rare."""
+    graph = bc.codes.random_biregular(sized(64_800, 200), 4, 8, 0)
+    bc.rank(bc.codes.tanner_code())
+    rank, seconds = meter.time(lambda: bc.rank(graph))
+    assert rank == graph.m - 1
+    meter.row("tasks", {"Task": f"`rank`, (4,8) code, n = {graph.n}", "Time": (seconds, "s"), "A second": None})

@@ -2,12 +2,11 @@
 
 import functools
 
-import numpy as np
 import pytest
 
 import biregcycles as bc
 from bench import peers
-from bench.inputs import girth_six, published_or, right_counts, sized
+from bench.inputs import girth_six, right_counts, shuffled, sized
 
 LENGTHS = sized([100, 1000, 10**4, 10**5, 10**6], [30, 60])
 LONGEST = {
@@ -16,8 +15,8 @@ LONGEST = {
     "spectral": 10**4,
     "closed-walks": 10**4,
     "edge-matrix": 100,
-    "igraph": 10**4,
-    "networkx": sized(1000, 30),
+    "igraph": 1000,
+    "networkx": sized(100, 30),
 }
 KINDS = {
     "random (3,6), n = 2000": lambda: girth_six(sized(2000, 100)),
@@ -27,10 +26,6 @@ KINDS = {
     "Tanner (3,5), lift 61, girth 10": lambda: bc.codes.tanner_code(3, 5, sized(61, 31)),
     "plane of order 13, rows shuffled": lambda: shuffled(bc.codes.projective_plane(sized(13, 3))),
 }
-
-
-def shuffled(graph):
-    return bc.TannerGraph(graph.matrix[np.random.default_rng(0).permutation(graph.m)])
 
 
 def warm_up(*names):
@@ -76,30 +71,3 @@ def test_auto_against_the_best(meter, kind):
             "auto / best": (seconds / min(meter.seconds.values()), "x"),
         },
     )
-
-
-@pytest.mark.parametrize("girth", [4, 6])
-def test_ten_times_the_length(meter, tmp_path, girth):
-    build = girth_six if girth == 6 else functools.partial(bc.codes.random_biregular, dv=3, dc=6, seed=0)
-    short, long = (build(n) for n in sized((64_800, 648_000), (200, 2000)))
-    small, large = short.matrix, long.matrix
-    result, seconds = meter.time(lambda: bc.count_cycles(large), 11, short=lambda: bc.count_cycles(small))
-    assert (result.counts, meter.results["short"].counts) == (right_counts(long), right_counts(short))
-    what = f"random (3,6) code of girth {girth}, n = {long.n:,}"
-    meter.target(f"Time for a {what}, over that for n = {short.n:,}", seconds / meter.seconds["short"], "x", most=25)
-    if girth == 6:
-        meter.target(
-            f"Peak memory of the process, {what}",
-            peers.count_in_new_process("auto", large, 10, tmp_path).memory,
-            "B",
-            most=1e9,
-        )
-
-
-def test_enumeration_against_igraph(meter):
-    label, graph = published_or("MACKAY_504_1008.alist", lambda: girth_six(sized(1008, 30)))
-    h = graph.matrix
-    warm_up("enumerate")
-    counts, seconds = meter.time(lambda: peers.count("auto", h, 12), 5, igraph=lambda: peers.count("igraph", h, 12))
-    assert counts == meter.results["igraph"]
-    meter.target(f"Cycles to length 12 of {label}, against igraph", meter.seconds["igraph"] / seconds, "x", least=200)

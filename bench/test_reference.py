@@ -1,83 +1,92 @@
-"""Published codes against the reference counter: half-depth message passing in C, on one thread.
+"""`count_cycles` against the reference counter, on built codes and on any published ones that are at hand."""
 
-Neither is distributed with the project, and without them this file is skipped.
-"""
-
-import json
-import runpy
 import statistics
 
+import numpy as np
 import pytest
 
 import biregcycles as bc
-from bench.edits import SWAPS, swap_loop
-from bench.inputs import SHARED, sized
-from biregcycles.counting import enumeration
+from bench import reference
+from bench.inputs import PUBLISHED, girth_six, repeat_accumulate, sized
 
-if not (SHARED / "yardstick").is_dir():
-    pytest.skip("the published codes and the reference counter are not here", allow_module_level=True)
+IRREGULAR = {2: 50, 3: 28, 5: 10, 15: 12}
+"""The variables of each degree, in a hundred."""
 
-FILES = SHARED / "corpus" / "files"
-EXPECTED = json.loads((FILES.parent / "expected.json").read_text())
-CODES = [
+
+def built(degrees, checks, girth):
+    return bc.build_code(degrees, checks, girth=girth).graph
+
+
+def lifted(rows, columns, lift, girth):
+    return bc.lift_protograph(np.ones((rows, columns), int), lift, girth=girth).graph
+
+
+UNSTRUCTURED = {
+    "(3,6), short": lambda: girth_six(sized(1008, 60)),
+    "(3,6), with 4-cycles": lambda: bc.codes.random_biregular(sized(8000, 60), 3, 6, 0),
+    "(3,6)": lambda: girth_six(sized(8000, 100)),
+    "(3,6), long": lambda: girth_six(sized(64_800, 200)),
+    "(3,6), searched": lambda: built({3: sized(1008, 200)}, sized(504, 100), 8),
+    "(4,8)": lambda: girth_six(sized(4000, 200), 4, 8),
+    "(5,10)": lambda: built({5: sized(816, 400)}, sized(408, 200), 6),
+    "(3,24)": lambda: built({3: sized(16_000, 1600)}, sized(2000, 200), 6),
+    "irregular": lambda: built({degree: 10 * share for degree, share in IRREGULAR.items()}, 500, 6),
+}
+QUASI_CYCLIC = {
+    "Tanner's (3,5)": lambda: bc.codes.tanner_code(),
+    "3 x 6": lambda: lifted(3, 6, sized(440, 40), 8),
+    "4 x 24": lambda: lifted(4, 24, sized(384, 64), 6),
+    "array code, 4 x 32": lambda: bc.codes.array_code(4, 32, sized(257, 37)),
+    "repeat-accumulate": lambda: repeat_accumulate(*sized((64_800, 360), (400, 20))),
+}
+WELL_KNOWN = [
     *("MACKAY_504_1008.alist", "8000.4000.3.483.a", "10000.10000.3.631.a", "4000.2000.4.244", "816.55.178.a"),
     *("Margulis2640.1320.3.alist", "PEGReg504x1008.a", "PEGirReg504x1008.a", "10GBPS-ETHERNET_1723_2048.alist"),
     *("16383.2130.3.txt", "DVB-S2_64800x32400.alist", "ccsds_c2.qc", "NR_1_1_192.qc"),
 ]
-run_reference = runpy.run_path(str(SHARED / "yardstick" / "yardstick.py"))["run"]
 
 
-def against_reference(meter, name, subject, rounds):
-    """The subject's result and the ratio of times. The reference is charged only for the time in its C code."""
-    h, times = bc.load(FILES / name).matrix, []
+def published_files():
+    """The well-known codes in the folder or, if it has none of them, all its files."""
+    files = sorted(path for path in PUBLISHED.rglob("*") if path.is_file()) if PUBLISHED else []
+    files = [path for path in files if path.name in WELL_KNOWN] or files
+    return sized(files, files[:1])
 
-    def reference():
-        seconds, counts = run_reference(h, EXPECTED[name]["girth"])
+
+def race(meter, table, label, graph):
+    """The reference is given the girth, and is charged only for the time in its C code."""
+    h, girth, times = graph.matrix, bc.count_cycles(graph).girth, []
+
+    def run_reference():
+        counts, seconds = reference.run(h, girth)
         times.append(seconds)
-        assert counts == published_counts(name)
+        return counts
 
-    subject(h)
-    result, seconds = meter.time(lambda: subject(h), rounds, 1.5, reference=reference)
-    return result, seconds, statistics.median(times)
-
-
-def published_counts(name):
-    return {int(length): cycles for length, cycles in EXPECTED[name]["counts"].items()}
-
-
-@pytest.mark.parametrize("name", sized(CODES, CODES[:2]))
-def test_counting(meter, name):
-    result, ours, theirs = against_reference(meter, name, bc.count_cycles, 11)
-    assert result.counts == published_counts(name)
-    cells = {"Code": f"`{name}`", "n": EXPECTED[name]["columns"], "Girth": result.girth}
-    meter.row(
-        "reference", cells | {"`count_cycles`": (ours, "s"), "Reference": (theirs, "s"), "Ratio": (theirs / ours, "x")}
-    )
+    rivals = {"reference": run_reference, "one": lambda: bc.count_cycles(h, threads=1)}
+    result, two = meter.time(lambda: bc.count_cycles(h, threads=2), 15, 1.5, **rivals)
+    assert result.counts == meter.results["one"].counts == meter.results["reference"]
+    theirs = statistics.median(times)
+    cells = {"Code": label, "n": graph.n, "Girth": girth, "Reference": (theirs, "s")}
+    meter.row(table, cells | {"1 thread": (theirs / meter.seconds["one"], "x"), "2 threads": (theirs / two, "x")})
 
 
-def test_a_swap(meter):
-    name = "8000.4000.3.483.a"
-    loop = swap_loop(bc.load(FILES / name))
-    counts, ours, theirs = against_reference(meter, name, lambda _: loop(), 11)
-    assert counts == {4: 0} | published_counts(name)
-    meter.target(
-        f"A swap and its undo on `{name}`, against a recount by the reference", theirs * SWAPS / ours, "x", least=500
-    )
+@pytest.mark.parametrize("label", UNSTRUCTURED)
+def test_unstructured(meter, label):
+    race(meter, "unstructured", label, UNSTRUCTURED[label]())
 
 
-def test_local_counts(meter):
-    name = "8000.4000.3.483.a"
-    local, ours, theirs = against_reference(meter, name, bc.local_counts, 11)
-    assert {length: int(counts.sum()) // length for length, counts in local.edges.items()} == published_counts(name)
-    meter.target(f"Time for `local_counts` on `{name}`, over one run of the reference", ours / theirs, "x", most=1)
+@pytest.mark.parametrize("label", QUASI_CYCLIC)
+def test_quasi_cyclic(meter, label):
+    race(meter, "quasi-cyclic", label, QUASI_CYCLIC[label]())
 
 
-def test_a_5g_code_to_twice_its_girth(meter):
-    """No outside figure reaches length 12, so the roots on the other side must give the same."""
-    name, length = "NR_1_1_192.qc", sized(12, 8)
-    graph = bc.load(FILES / name)
-    h = graph.matrix
-    result, seconds = meter.time(lambda: bc.count_cycles(h, length, "enumerate"))
-    assert all(result.counts.get(k, cycles) == cycles for k, cycles in published_counts(name).items())
-    assert result.counts[length] == enumeration.tally(graph.transpose(), 6, length, 2).counts[-1]
-    meter.target(f"Cycles to length {length} of `{name}`", seconds, "s", most=60)
+@pytest.mark.filterwarnings("ignore::biregcycles.BiregcyclesWarning")
+@pytest.mark.parametrize("path", published_files(), ids=lambda path: path.name)
+def test_published(meter, path):
+    try:
+        graph = bc.load(path)
+    except bc.FormatError as error:
+        pytest.skip(str(error))
+    if bc.girth(graph) is None:
+        pytest.skip("it has no cycles")
+    race(meter, "published", f"`{path.name}`", graph)

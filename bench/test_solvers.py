@@ -1,74 +1,83 @@
-"""The dense solvers against each other and against matrix multiplication, and the cache."""
+"""The solvers of the adjacency spectrum against each other, the gap against SciPy, and the cache."""
 
 import shutil
-from timeit import repeat
 
 import numpy as np
 import pytest
-import scipy.linalg
+import scipy.sparse.linalg
 
 import biregcycles as bc
 from bench import peers
-from bench.inputs import girth_six, published_or, right_counts, sized
+from bench.inputs import girth_six, repeat_accumulate, right_counts, sized
+
+LONG = {
+    "random (3,6) code": lambda: bc.codes.random_biregular(sized(64_800, 200), 3, 6, 1),
+    "repeat-accumulate code as in DVB-S2": lambda: repeat_accumulate(*sized((64_800, 360), (400, 20))),
+}
 
 
-@pytest.fixture(scope="module")
-def multiply_rate():
-    """Floating-point operations a second in a large matrix product."""
-    matrix = np.random.default_rng(0).random((sized(3000, 100),) * 2)
-    return 2 * len(matrix) ** 3 / min(repeat(lambda: matrix @ matrix, number=1, repeat=3))
-
-
-def report(meter, graph, times, multiply_rate):
-    """The rate credits each solver with the 4/3 m^3 operations of a dense tridiagonal reduction."""
+def add_rows(meter, graph, times):
     for solver, seconds in times.items():
-        share = 4 / 3 * graph.m**3 / seconds / multiply_rate
         cells = {"Matrix": f"{graph.m} x {graph.n}", "Solver": solver, "Time": (seconds, "s")}
-        meter.row(
-            "solvers",
-            cells | {f"Share of {multiply_rate / 1e9:.0f} GFLOP/s": "" if "DFT" in solver else f"{share:.0%}"},
-        )
+        meter.row("solvers", cells | {"Against the slowest": (max(times.values()) / seconds, "x")})
 
 
-def test_gram_against_svd(meter, multiply_rate):
-    label, graph = published_or("4000.2000.4.244", lambda: girth_six(sized(4000, 200), 4, 8))
-    h, dense = graph.matrix, graph.matrix.astype(float).toarray()
-    rivals = {
-        '`solver="svd"`': lambda: bc.adjacency_spectrum(h, "svd").expand()[: graph.m],
-        "`scipy.linalg.svdvals`": lambda: scipy.linalg.svdvals(dense),
-    }
-    spectrum, seconds = meter.time(lambda: bc.adjacency_spectrum(h), 3, 5, **rivals)
-    for values in meter.results.values():
-        np.testing.assert_allclose(spectrum.expand()[: graph.m], values, atol=1e-9)
-    report(meter, graph, {"Gram": seconds} | meter.seconds, multiply_rate)
-    meter.target(
-        f"Spectrum of {label}, against `svdvals`", meter.seconds["`scipy.linalg.svdvals`"] / seconds, "x", least=4
-    )
+def assert_same_squares(spectrum, others):
+    for other in others:
+        np.testing.assert_allclose(spectrum.expand() ** 2, other.expand() ** 2, rtol=0, atol=1e-8)
 
 
-def test_blocks_against_the_whole(meter, multiply_rate):
-    label, graph = published_or("qc_4x36x500.txt", lambda: bc.codes.array_code(4, 36, sized(499, 37)))
+def test_gram_against_svd(meter):
+    graph = girth_six(sized(4000, 200), 4, 8)
+    h = graph.matrix
+    gram, seconds = meter.time(lambda: bc.adjacency_spectrum(h, "gram"), 3, svd=lambda: bc.adjacency_spectrum(h, "svd"))
+    assert_same_squares(gram, meter.results.values())
+    add_rows(meter, graph, {"`svd`": meter.seconds["svd"], "`gram`": seconds})
+
+
+def test_blocks_against_the_whole(meter):
+    graph = bc.codes.array_code(4, 36, sized(499, 37))
     h = graph.matrix
     spectrum, seconds = meter.time(
-        lambda: bc.adjacency_spectrum(h), 9, whole=lambda: bc.adjacency_spectrum(h, structure=False)
+        lambda: bc.adjacency_spectrum(h), 9, whole=lambda: bc.adjacency_spectrum(h, "gram", structure=False)
     )
-    np.testing.assert_allclose(spectrum.expand(), meter.results["whole"].expand(), atol=1e-6)
-    report(meter, graph, {"Gram, in DFT blocks": seconds, "Gram": meter.seconds["whole"]}, multiply_rate)
-    meter.target(
-        f"Spectrum of {label}, expanded, against a dense Gram solve", meter.seconds["whole"] / seconds, "x", least=30
-    )
+    assert_same_squares(spectrum, meter.results.values())
+    add_rows(meter, graph, {"`gram`, whole": meter.seconds["whole"], "`gram`, split by circulants": seconds})
 
 
-def test_two_stages_against_numpy(meter, multiply_rate, tmp_path):
-    graph = girth_six(sized(16_000, 400))
+def test_lanczos_against_gram(meter):
+    graph = girth_six(sized(20_000, 400))
     h = graph.matrix
-    gram = (h @ h.T).astype(float).toarray()
-    spectrum, seconds = meter.time(lambda: bc.adjacency_spectrum(h), numpy=lambda: np.linalg.eigvalsh(gram))
-    np.testing.assert_allclose(spectrum.expand()[: graph.m] ** 2, meter.results["numpy"][::-1], atol=1e-9)
-    report(meter, graph, {"Gram, two-stage": seconds, "`numpy.linalg.eigvalsh`": meter.seconds["numpy"]}, multiply_rate)
-    meter.target(f"Spectrum at m = {graph.m}, against `eigvalsh`", meter.seconds["numpy"] / seconds, "x", least=1.5)
-    memory = peers.count_in_new_process("spectral", h, 10, tmp_path).added_memory
-    meter.target("Its peak memory above start-up, over one m x m matrix", memory / gram.nbytes, "x", most=1.3)
+    bc.analyze(girth_six(200), solver="lanczos")
+    report, seconds = meter.time(lambda: bc.analyze(h, solver="lanczos"), 3, gram=lambda: bc.analyze(h, solver="gram"))
+    assert_same_squares(report.adjacency_spectrum, [meter.results["gram"].adjacency_spectrum])
+    assert report.counts == right_counts(graph)
+    add_rows(meter, graph, {"`gram`": meter.seconds["gram"], "`lanczos`": seconds})
+
+
+@pytest.mark.parametrize("kind", LONG)
+def test_the_longest_codes(meter, tmp_path, kind):
+    graph = LONG[kind]()
+    expected = right_counts(graph)
+    run, _ = meter.time(lambda: peers.count_in_new_process("analyze", graph.matrix, max(expected), tmp_path))
+    assert run.counts == expected
+    cells = {"Code": kind, "n": graph.n, "`analyze`": (run.seconds, "s")}
+    meter.row("longest", cells | {"Peak memory of the process": (run.memory, "B")})
+
+
+def test_gap_against_eigsh(meter):
+    graph = bc.codes.random_biregular(sized(600_000, 2000), 3, 6, 0)
+    h = graph.matrix.astype(float)
+    gram = h @ h.T
+    bc.spectral_gap(bc.codes.random_biregular(sized(140_000, 2000), 3, 6, 1))
+
+    def eigsh():
+        return scipy.sparse.linalg.eigsh(gram, 2, which="LA", tol=1e-8, return_eigenvectors=False)
+
+    gap, seconds = meter.time(lambda: bc.spectral_gap(h), 1, eigsh=eigsh)
+    assert [gap.second**2, gap.first**2] == pytest.approx(sorted(meter.results["eigsh"]), rel=1e-7)
+    what = f"`spectral_gap` against `scipy.sparse.linalg.eigsh` at the same tolerance; (3,6) code, n = {graph.n}"
+    meter.compare(what, meter.seconds["eigsh"] / seconds)
 
 
 def test_cache(meter, tmp_path):
