@@ -27,6 +27,7 @@ data: install
 	$(BIN)/biregcycles generate hypercube 4 --out data/tesseract.alist
 	$(BIN)/biregcycles generate random 1008 --seed 1 --out data/random_3_6_1008.alist
 	$(BIN)/biregcycles generate coupled 12 16 --seed 1 --out data/coupled_3_6_384.alist
+	$(BIN)/biregcycles analyze data/tanner_155_64.qc --no-cache --plot docs/figures/tanner.png
 
 # Time everything, then redraw the tables and plots in the docs.
 bench: install
