@@ -37,17 +37,13 @@ def completed(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.
     """All m eigenvalues, ascending, if these ascending ones, with a few of them repeated, have the right traces."""
     norm, missing = float(values[-1]) or 1.0, graph.m - len(values)
     scaled = values / norm
-    most_powers = int(62 / math.log2(norm + 1))  # a diagonal entry of the k-th power is at most norm^k
     excess = np.zeros(0)
     for distinct in range(1, min(missing, MOST_REPEATING) + 1) if missing else [0]:
-        powers = min(max(2 * distinct, _CHECKED_POWERS), most_powers)
+        powers = min(max(2 * distinct, _CHECKED_POWERS), _most_powers(norm))
         if powers < 2 * distinct:
             break
         if len(excess) <= powers:
-            traces = _traces(graph, powers, activity)
-            excess = np.array(
-                [float(Fraction(trace) / Fraction(norm) ** k) - math.fsum(scaled**k) for k, trace in enumerate(traces)]
-            )
+            excess = _excess(graph, values, powers, activity)
         places, times = _repeats(scaled, excess, distinct)
         exponents = np.arange(len(excess))
         left = excess - scaled[places] ** exponents[:, None] @ times
@@ -56,14 +52,37 @@ def completed(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.
     return None
 
 
-def _repeats(values: np.ndarray, excess: np.ndarray, distinct: int) -> tuple[np.ndarray, np.ndarray]:
-    """Prony's method: the places of the values whose powers best make up the excess, and how often each is lacking."""
-    if not distinct:
-        return np.zeros(0, int), np.zeros(0, int)
+def lacking(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.ndarray:
+    """Roughly where the eigenvalues lie that are not among these ascending ones, if they are only a few."""
+    norm = float(values[-1]) or 1.0
+    distinct = max(min(graph.m - len(values), MOST_REPEATING, _most_powers(norm) // 2), 1)
+    return norm * _prony(_excess(graph, values, 2 * distinct, activity), distinct)
+
+
+def _most_powers(norm: float) -> int:
+    """A diagonal entry of the k-th power is at most norm^k, and must fit in int64."""
+    return int(62 / math.log2(norm + 1))
+
+
+def _excess(graph: TannerGraph, values: np.ndarray, powers: int, activity: Activity) -> np.ndarray:
+    """By power from 0: the trace less the sum over these values, in units of the largest."""
+    norm = float(values[-1]) or 1.0
+    traces = [float(Fraction(trace) / Fraction(norm) ** k) for k, trace in enumerate(_traces(graph, powers, activity))]
+    return np.array([trace - math.fsum((values / norm) ** k) for k, trace in enumerate(traces)])
+
+
+def _prony(excess: np.ndarray, distinct: int) -> np.ndarray:
+    """Prony's method: the numbers whose powers, in some mixture, make up the excess."""
     hankel = np.array([excess[row : row + distinct] for row in range(distinct)])
     coefficients = np.linalg.lstsq(hankel, -excess[distinct : 2 * distinct], rcond=0)[0]
-    roots = np.roots([1, *np.nan_to_num(coefficients[::-1])]).real
-    places = np.unique(np.abs(values - roots[:, None]).argmin(axis=1))
+    return np.roots([1, *np.nan_to_num(coefficients[::-1])]).real
+
+
+def _repeats(values: np.ndarray, excess: np.ndarray, distinct: int) -> tuple[np.ndarray, np.ndarray]:
+    """The places of the values whose powers best make up the excess, and how often each is lacking."""
+    if not distinct:
+        return np.zeros(0, int), np.zeros(0, int)
+    places = np.unique(np.abs(values - _prony(excess, distinct)[:, None]).argmin(axis=1))
     times = np.linalg.lstsq(values[places] ** np.arange(len(excess))[:, None], excess)[0]
     return places, np.clip(times.round(), 0, excess[0]).astype(int)
 

@@ -10,6 +10,7 @@ from hypothesis import given
 import biregcycles as bc
 from biregcycles import codes
 from biregcycles.spectra import singular
+from biregcycles.spectra.lanczos.steps import Recurrence
 from tests.oracles import counts_of, expand, matrices
 
 RANDOM = codes.random_biregular(900, 3, 6, 0).matrix
@@ -61,6 +62,18 @@ DOUBTFUL = {
 @pytest.mark.parametrize("name", SOLVABLE)
 def test_the_whole_spectrum_is_found(name):
     assert_right(bc.adjacency_spectrum(SOLVABLE[name], "lanczos"), SOLVABLE[name])
+
+
+@pytest.mark.parametrize("faintness", [1e-5, 1e-6, 1e-7, 1e-8])
+@pytest.mark.parametrize("places", [[200], [90, 310], [150, 151, 400]])
+def test_values_that_the_start_vector_hardly_touches_are_found(monkeypatch, places, faintness):
+    vectors = np.linalg.eigh((RANDOM @ RANDOM.T).toarray())[1][:, places]
+
+    def faint_start(gram, start, known):
+        return Recurrence(gram, start - (1 - faintness) * vectors @ (start @ vectors), known)
+
+    monkeypatch.setattr(singular.lanczos, "Recurrence", faint_start)
+    assert_right(bc.adjacency_spectrum(RANDOM, "lanczos"), RANDOM)
 
 
 def assert_right_or_refused(h):

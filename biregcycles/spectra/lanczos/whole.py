@@ -24,8 +24,8 @@ _REGULAR_STEPS, _IRREGULAR_STEPS, _MOST_STEPS = 1.9, 4.0, 40
 
 _SECONDS_A_SQUARED_STEP = 0.3e-9
 _FIRST_STEPS = 8 * BLOCK
-_ROUNDS = 12
-"""The windows are looked at after each m / _ROUNDS steps."""
+_ROUNDS, _MENDING_ROUNDS = 12, 5
+"""The windows are looked at after each m / _ROUNDS steps, and less often once a value is known to be lacking."""
 
 _VALUES_A_WINDOW = 192
 _EDGE_GRID = np.pi * 2.0**-22
@@ -37,7 +37,7 @@ _RIPE, _RIPER = 1e15, 1e3
 _HEAVY = 1e-9
 """A Ritz value that has not converged may be a ghost of rounding only if its weight, times m, is below this."""
 
-_TRIES = 3
+_TRIES = 4
 _LEAST_SAMPLE, _REPEATED_WEIGHT = 256, 0.9
 """The weight of a value, times m, is chi-squared by its multiplicity: the median is 0.45 if simple, 1.39 if double."""
 
@@ -55,12 +55,13 @@ def _expected_steps(graph: TannerGraph) -> float:
 def eigenvalues(graph: TannerGraph, activity: Activity) -> np.ndarray:
     """The m ascending eigenvalues of H H^T, checked against integer traces; otherwise a NumericalError."""
     search = _Search(graph, activity)
-    for attempt in range(_TRIES):
-        distinct = search.distinct_values(_RIPE * _RIPER**attempt)
+    distinct = search.distinct_values()
+    for attempt in range(1, _TRIES + 1):
         if 0 < len(distinct) <= graph.m and (values := moments.completed(graph, distinct, search.pause())) is not None:
             return values
-        if search.recurrence.is_exhausted or graph.m - len(distinct) > 2 * moments.MOST_REPEATING:
+        if attempt == _TRIES or search.recurrence.is_exhausted or graph.m - len(distinct) > 2 * moments.MOST_REPEATING:
             break
+        distinct = search.mended(distinct, _RIPE * _RIPER**attempt)
     raise _refusal(f"it found {len(distinct)} distinct eigenvalues of {graph.m}, and cannot tell how often each occurs")
 
 
@@ -81,7 +82,7 @@ class _Pause(Activity):
 
 class _Search:
     def __init__(self, graph: TannerGraph, activity: Activity) -> None:
-        self._m, self._activity, gram = graph.m, activity, Gram(graph)
+        self._graph, self._m, self._activity, gram = graph, graph.m, activity, Gram(graph)
         self._expected, self._found = _expected_steps(graph), 0
         is_deflated = graph.is_biregular and graph.m > 1
         self._known = [gram.ceiling] if is_deflated else []
@@ -116,12 +117,31 @@ class _Search:
         ends = [-2 * step, min(nodes[-1], ceiling) + 2 * step, min(1.5 * self._norm, ceiling + 2 * step)]
         return np.unique((np.floor(np.concatenate((inner, ends)) / step) + 0.5) * step)
 
-    def distinct_values(self, ripeness: float) -> np.ndarray:
-        """Step on until every window is solved."""
+    def distinct_values(self) -> np.ndarray:
+        found = self._solve(np.arange(len(self._edges) - 1), _RIPE)
+        return self._merged(np.append(found, self._known), RESOLUTION)
+
+    def mended(self, values: np.ndarray, ripeness: float) -> np.ndarray:
+        """The values without blurred copies, and with any that the start vector hardly touches.
+
+        Among m random weights the least is about 1 / m^2 of the mean, so on a long code a true value can pass for a
+        ghost. The traces tell where it is, and only those windows are solved again, after more steps.
+        """
+        values = self._merged(values, moments.RELATIVE_ERROR)
+        if not 0 < len(values) < self._m:
+            return values
+        homes = np.searchsorted(self._edges[1:-1], moments.lacking(self._graph, values, self.pause()))
+        self._advance(self._m // _MENDING_ROUNDS + BLOCK)
+        found = self._merged(self._solve(np.unique(homes), ripeness), moments.RELATIVE_ERROR)
+        is_new = np.abs(found[:, None] - values).min(axis=1) > moments.RELATIVE_ERROR * self._norm
+        return np.sort(np.append(values, found[is_new]))
+
+    def _solve(self, chosen: np.ndarray, ripeness: float) -> np.ndarray:
+        """Step on until these windows are solved."""
         windows = np.column_stack(
-            (self._edges[:-1], self._edges[1:], np.full(len(self._edges) - 1, ripeness * self._m))
+            (self._edges[chosen], self._edges[chosen + 1], np.full(len(chosen), ripeness * self._m))
         )
-        values, weights = [np.array(self._known)], [np.zeros(0)]
+        values, weights = [np.zeros(0)], [np.zeros(0)]
         while True:
             if self.recurrence.is_exhausted:
                 windows[:, 2] = 0
@@ -131,9 +151,9 @@ class _Search:
             values.append(ritz.values[kept])
             weights.append(ritz.weights[kept] * self._m)
             windows[ritz.solved, 2] *= _RIPER
-            windows, self._found = windows[~done], sum(map(len, values))
+            windows, self._found = windows[~done], max(self._found, sum(map(len, values)))
             if not len(windows):
-                return self._merged(np.concatenate(values))
+                return np.concatenate(values)
             sample = np.concatenate(weights)
             if len(sample) >= _LEAST_SAMPLE and np.median(sample) > _REPEATED_WEIGHT:
                 raise _refusal("most eigenvalues are repeated, as in a graph with symmetries")
@@ -149,7 +169,7 @@ class _Search:
         done[home[is_there & ~ritz.converged & (ritz.weights * self._m > _HEAVY)]] = False
         return done, is_there & ritz.converged & done[home]
 
-    def _merged(self, values: np.ndarray) -> np.ndarray:
-        resolution = RESOLUTION * self._norm
+    def _merged(self, values: np.ndarray, relative: float) -> np.ndarray:
+        resolution = relative * self._norm
         values = np.sort(np.where(values <= resolution, 0, values))
         return values[np.diff(values, prepend=-np.inf) > resolution]
