@@ -6,15 +6,16 @@ import psutil
 import pytest
 
 from bench import QUICK
+from biregcycles import __version__
 from biregcycles.runtime.machine import cores
 
-LIBRARIES = ("biregcycles", "numpy", "scipy", "numba", "igraph", "networkx", "ldpc")
+LIBRARIES = ("numpy", "scipy", "numba", "igraph", "networkx", "ldpc")
 
 
 def pytest_benchmark_update_machine_info(machine_info):
     machine_info.pop("node")
     machine_info.update(cores=cores(), memory=psutil.virtual_memory().total)
-    machine_info["libraries"] = {name: version(name) for name in LIBRARIES}
+    machine_info["libraries"] = {"biregcycles": __version__} | {name: version(name) for name in LIBRARIES}
 
 
 class Meter:

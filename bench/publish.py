@@ -116,7 +116,7 @@ def headline(tables):
     lines = [
         f"- A (3,6) code of length {counted['n']:,} is counted to length 10 in {cell(counted['Time'])}.",
         f"- The whole spectrum of one of length {solved['n']:,} takes {cell(solved['`analyze`'])}.",
-        f"- {built['Code']} reaches girth {built['Girth']} in {cell(built['Median time'])}.",
+        f"- A search reaches girth {built['Girth']} in {cell(built['Median time'])} ({built['Code']}).",
         f"- All trapping sets of {traps['Code']} up to {traps['Up to (a, b)']} are found in {cell(traps['Time'])}.",
     ]
     return "\n".join([markdown(kinds), "", *lines])
