@@ -6,6 +6,7 @@ import biregcycles as bc
 from biregcycles.counting.lanes.laneplan import CELL_TYPES, LanePlan
 from biregcycles.design import edgewalks
 from biregcycles.graph.accumulator import close_ring
+from biregcycles.graph.sides import INDEX_TYPES
 from biregcycles.runtime.feedback import Activity
 from biregcycles.search import sieve, symmetric
 from biregcycles.search.attempts import Turn
@@ -21,6 +22,10 @@ def _counting() -> None:
         plan = LanePlan(graph, 4)
         plan.first_cell = cell
         plan.traces(1)
+    for index_type in INDEX_TYPES:
+        matrix = graph.matrix
+        matrix.indptr, matrix.indices = matrix.indptr.astype(index_type), matrix.indices.astype(index_type)
+        bc.count_cycles(matrix)
     bc.count_cycles(graph, 8, "enumerate")
     bc.rank(graph)
 

@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
-from biregcycles.counting import METHODS, closedwalks, edgematrix, enumeration, spectral, walks
+from biregcycles.counting import METHODS, brief, closedwalks, edgematrix, enumeration, spectral, walks
 from biregcycles.counting.staircase import Counter, close_staircase
 from biregcycles.errors import MethodError, require_choice, require_integer
 from biregcycles.graph.girth import girth as find_girth
@@ -66,16 +66,22 @@ def count_cycles(
     graph = as_graph(H)
     require_choice("method", method, METHODS)
     max_length = check_length(graph, max_length)
-    workers = thread_count(threads)
+    if threads is not None:
+        thread_count(threads)
     check_executor(executor)
+    closed, girth = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None, None
+    if not closed and method in ("auto", "walks") and graph.edges <= brief.MOST_EDGES:
+        girth, counts = brief.count(graph, max_length)
+        if counts is not None:
+            return CycleCounts(girth, counts, "walks")
+    workers = thread_count(threads)
     if method in ("spectral", "closed-walks") and not graph.is_biregular:
         variables, checks = graph.variable_degrees, graph.check_degrees
         raise MethodError(
             f"method '{method}' needs a bi-regular graph, but here variables have degrees {variables.min()} to "
             f"{variables.max()} and checks {checks.min()} to {checks.max()}; use method 'auto'"
         )
-    closed = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None
-    girth = closed.girth if closed else find_girth(graph)
+    girth = closed.girth if closed else girth or find_girth(graph)
     if girth is None:
         return CycleCounts(None, {}, "walks" if method == "auto" else method)
     reach = min(2 * girth - 2, girth + 4) if method == "closed-walks" else 2 * girth - 2

@@ -9,7 +9,7 @@ _DEEPEST_LANES = 200
 
 _SMALL_EDGES = 10_000
 _TOO_BRIEF_TO_COMPARE = 300e-6
-_CLEAR_LEAD = 20
+_CLEAR_LEAD = 8
 """Paths that are estimated to be this many times faster need no trial."""
 
 _OVERRUN = 3

@@ -72,8 +72,9 @@ def local_counts(H: GraphLike, max_length: int | None = None, *, threads: int | 
 def _edge_counts(graph: TannerGraph, girth: int, max_length: int, threads: int) -> tuple[dict[int, int], np.ndarray]:
     """The totals, and a row of counts for each length that a cycle can have, by the faster of two kernels."""
     depth = enumeration.half_length(graph, max_length)
-    if depth >= girth or 2 * PathPlan(graph, girth, depth).seconds < edgewalks.seconds(graph, depth):
-        tally = enumeration.tally(graph, girth, max_length, threads, Wanted(edges=True))
+    wanted = Wanted(edges=True)
+    if depth >= girth or PathPlan(graph, girth, depth).seconds_for(wanted) < edgewalks.seconds(graph, depth):
+        tally = enumeration.tally(graph, girth, max_length, threads, wanted)
         return {2 * j: cycles for j, cycles in enumerate(tally.counts)}, tally.edge_counts
     require_memory(24 * depth * graph.edges, "the walks through each edge", "lower max_length")
     totals = walks.count(graph, girth, 2 * depth, threads)

@@ -7,11 +7,13 @@ import numpy as np
 from biregcycles.graph.sides import AHEAD, CACHED_EDGES, Side
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
 from biregcycles.runtime.feedback import Activity
-from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, prefetch, put
+from biregcycles.runtime.jit import helper, kernel, portable, subroutine
+from biregcycles.runtime.scalars import at, keep_tight, prefetch, put, seldom
+from biregcycles.runtime.vectors import CHUNK, copy_chunk, leading_below
 
-_NO_CYCLE = 2**40
+NO_CYCLE = 2**40
 _STEPS_A_CALL = 20_000_000
+_STEPS_AN_EDGE = 16
 _PEEL_ABOVE = 8
 """Once a cycle this short is known, searches are too shallow for peeling to pay."""
 
@@ -27,6 +29,9 @@ class _Scratch(NamedTuple):
     """The nodes that a search, or the peeling, has yet to visit."""
 
 
+_SCRATCH_ROWS = len(_Scratch._fields)
+
+
 def girth(H: GraphLike) -> int | None:
     """The length of the shortest cycle, or None for a forest.
 
@@ -34,14 +39,21 @@ def girth(H: GraphLike) -> int | None:
     6
     """
     graph = as_graph(H).wide()
-    memory = np.zeros((len(_Scratch._fields), graph.m + graph.n + 1), np.int32)
-    root, best = _search(graph.sides, graph.lift, 0, _NO_CYCLE, memory)
+    root, best, memory = begin_search(graph.sides, graph.lift)
     if root < graph.m:
         activity = Activity("finding the girth")
         while root < graph.m:
             activity.report(root / graph.m)
             root, best = _search(graph.sides, graph.lift, root, best, memory)
-    return None if best == _NO_CYCLE else best
+    return None if best == NO_CYCLE else best
+
+
+@portable
+def begin_search(sides: tuple[Side, Side], lift: int) -> tuple[int, int, np.ndarray]:
+    """The first check that is not yet searched, the shortest length so far, and the memory to go on with."""
+    memory = np.empty((_SCRATCH_ROWS, len(sides[0].starts) + len(sides[1].starts) + CHUNK), np.int32)
+    root, best = _search(sides, lift, np.int64(0), np.int64(NO_CYCLE), memory)
+    return root, best, memory
 
 
 def core_degrees(graph: TannerGraph) -> np.ndarray:
@@ -54,6 +66,7 @@ def core_degrees(graph: TannerGraph) -> np.ndarray:
 @helper
 def _peel(sides: tuple[Side, Side], degree: np.ndarray, stack: np.ndarray, size: int) -> None:
     """Take the `size` stacked nodes, whose degree is already 0, from their neighbours, and so on for new leaves."""
+    keep_tight()
     m = len(sides[0].starts) - 1
     while size:
         size -= 1
@@ -73,15 +86,18 @@ def _peel(sides: tuple[Side, Side], degree: np.ndarray, stack: np.ndarray, size:
 @kernel
 def _peel_leaves(sides: tuple[Side, Side], degree: np.ndarray, stack: np.ndarray) -> None:
     """Fill `degree` with the degrees in the 2-core."""
-    node = size = 0
+    nodes = leaves = size = 0
     for side in sides:
         for index in range(len(side.starts) - 1):
-            found = at(side.starts, index + 1) - at(side.starts, index)
-            put(degree, node, found if found > 1 else 0)
-            if found == 1:
-                put(stack, size, node)
-                size += 1
-            node += 1
+            found = np.int32(at(side.starts, index + 1) - at(side.starts, index))
+            put(degree, nodes + index, found)
+            leaves |= found == 1
+        nodes += len(side.starts) - 1
+    for node in range(nodes if leaves else 0):
+        if at(degree, node) == 1:
+            put(degree, node, 0)
+            put(stack, size, node)
+            size += 1
     _peel(sides, degree, stack, size)
 
 
@@ -92,6 +108,7 @@ def _search_from(sides: tuple[Side, Side], root: int, best: int, scratch: _Scrat
     While the search is a tree, each node of the frontier meets exactly one seen node, its parent. One more meeting at
     level l proves a cycle of length at most 2l, and a root on a shortest cycle gives equality.
     """
+    keep_tight()
     degree, seen, queue = scratch
     m, stamp, steps = len(sides[0].starts) - 1, root + 1, 0
     put(queue, 0, root)
@@ -130,34 +147,71 @@ def _search_from(sides: tuple[Side, Side], root: int, best: int, scratch: _Scrat
 
 
 @helper
-def _search_two_levels(sides: tuple[Side, Side], root: int, seen: np.ndarray) -> tuple[int, int]:
-    """`_search_from` in the usual case, where a 6-cycle is known and only a 4-cycle could be shorter."""
-    checks, variables = sides
-    first, last = at(checks.starts, root), at(checks.starts, root + 1)
-    put(seen, root, root + 1)
-    meetings = steps = 0
+def _search_two_levels(sides: tuple[Side, Side], root: int, scratch: _Scratch) -> tuple[int, int]:
+    """4 if the root shares two variables with an earlier check and otherwise 6, and the steps that it took to tell.
+
+    The earlier checks are listed before they are marked, so that the reads of the lists overlap.
+    """
+    keep_tight()
+    (checks, variables), seen, listed = sides, scratch.seen, scratch.pending
+    first, last, size = at(checks.starts, root), at(checks.starts, root + 1), 0
     for edge in range(first, last):
-        variable = at(checks.neighbours, edge)
-        step, stop = at(variables.starts, variable), at(variables.starts, variable + 1)
-        steps += stop - step
-        while step < stop:
-            other = at(variables.neighbours, step)
-            meetings += at(seen, other) == root + 1
-            put(seen, other, root + 1)
-            step += 1
-    return (4 if meetings > last - first else 6), steps
+        step = at(variables.starts, at(checks.neighbours, edge))
+        while True:
+            earlier = leading_below(variables.neighbours, step, root)
+            copy_chunk(variables.neighbours, step, listed, size)
+            step, size = step + CHUNK, size + earlier
+            if seldom(size > root):  # more than there are, so one is listed twice
+                return 4, size
+            if not seldom(earlier == CHUNK):
+                break
+    met = False
+    for place in range(size):
+        met |= at(seen, at(listed, place)) == root + 1
+        put(seen, at(listed, place), root + 1)
+    return (4 if met else 6), 2 * size + last - first
+
+
+@subroutine
+def _forget(seen: np.ndarray) -> None:
+    for node in range(len(seen)):
+        put(seen, node, 0)
+
+
+@helper
+def _least_possible(sides: tuple[Side, Side], lift: int, scratch: _Scratch) -> int:
+    """4 if a brief look finds a 4-cycle, 6 if it shows that there is none, and otherwise 0.
+
+    Girths of 4 and 6 are the usual ones, and this spares them most of the deep searches.
+    """
+    keep_tight()
+    m, allowance = len(sides[0].starts) - 1, min(_STEPS_AN_EDGE * len(sides[0].neighbours), _STEPS_A_CALL)
+    _forget(scratch.seen[:m])
+    root = 0
+    while root < m and allowance > 0:
+        shortest, steps = _search_two_levels(sides, root + lift - 1, scratch)
+        if shortest == 4:
+            return 4
+        root, allowance = root + lift, allowance - steps
+    return 6 if root >= m else 0
 
 
 @kernel
 def _search(sides: tuple[Side, Side], lift: int, root: int, best: int, memory: np.ndarray) -> tuple[int, int]:
     """Search from one check of each orbit, beginning at `root`; return the next root and the shortest length so far.
 
-    Searched orbits are deleted, and peeling what they leave keeps long cycles linear.
+    Searched orbits are deleted, and peeling what they leave keeps long cycles linear. Two levels are searched from the
+    last check of an orbit, so that the rest of the orbit is among the earlier checks.
     """
+    keep_tight()
     m, scratch = len(sides[0].starts) - 1, _Scratch(memory[0], memory[1], memory[2])
+    spent = least = 0
     if root == 0:
+        least = _least_possible(sides, lift, scratch)
+        if least == 4:
+            return m, 4
         _peel_leaves(sides, scratch.degree, scratch.pending)
-    spent = 0
+        _forget(scratch.seen)
     while root < m and best > 6 and spent < _STEPS_A_CALL:
         best, steps = _search_from(sides, root, best, scratch)
         size = 0
@@ -168,7 +222,7 @@ def _search(sides: tuple[Side, Side], lift: int, root: int, best: int, memory: n
         if best > _PEEL_ABOVE:
             _peel(sides, scratch.degree, scratch.pending, size)
         root, spent = root + lift, spent + steps
-    while root < m and best == 6 and spent < _STEPS_A_CALL:
-        best, steps = _search_two_levels(sides, root, scratch.seen)
+    while root < m and best == 6 != least and spent < _STEPS_A_CALL:
+        best, steps = _search_two_levels(sides, root + lift - 1, scratch)
         root, spent = root + lift, spent + steps
-    return (m if best == 4 else root), best
+    return (m if best in (4, least) else root), best

@@ -11,12 +11,14 @@ import scipy.sparse as sp
 from biregcycles.errors import InputError, require_integer
 from biregcycles.graph.limits import MAX_NODES, require_size
 from biregcycles.graph.objects import as_array, biadjacency, is_from
-from biregcycles.graph.sides import Side, link_sides
+from biregcycles.graph.sides import Lists, link_lists
 from biregcycles.runtime.feedback import note
 
+_FEW_VALUES = 10_000
 
-def sides_of(H: Any) -> tuple[Side, Side]:
-    """The check side and the variable side of the graph whose edges are the non-zero entries of H."""
+
+def lists_of(H: Any) -> Lists:
+    """The adjacency lists of the graph whose edges are the non-zero entries of H."""
     if sp.issparse(H):
         return _from_sparse(H)
     if (matrix := biadjacency(H)) is not None:
@@ -26,18 +28,22 @@ def sides_of(H: Any) -> tuple[Side, Side]:
     return _from_dense(H)
 
 
-def _from_sparse(H: Any) -> tuple[Side, Side]:
-    if H.ndim != 2:
-        raise InputError(f"H must have two dimensions, but its shape is {H.shape}")
-    (m, n), stored = H.shape, len(H.data) if H.format == "coo" else H.nnz
-    require_size(m, n, stored)
-    if H.format in ("csr", "csc"):
-        lines, width = (m, n) if H.format == "csr" else (n, m)
-        if len(H.indptr) != lines + 1 or len(H.data) != len(H.indices):
+def _from_sparse(H: Any) -> Lists:
+    shape, layout = H.shape, H.format
+    if len(shape) != 2:
+        raise InputError(f"H must have two dimensions, but its shape is {shape}")
+    m, n = shape
+    if layout in ("csr", "csc"):
+        indptr, indices, values = H.indptr, H.indices, H.data
+        lines, width = (m, n) if layout == "csr" else (n, m)
+        if len(indptr) != lines + 1 or len(values) != len(indices):
             raise InputError("the sparse matrix is corrupt: its arrays do not match its shape")
-        sides = link_sides(H.indptr, H.indices[:stored], width)  # this also guards SciPy against a corrupt pattern
-        if sides is not None and not np.count_nonzero(H.data != 1):
-            return sides if H.format == "csr" else sides[::-1]
+        require_size(m, n, indptr.item(-1))
+        block = link_lists(indptr, indices, width)  # this also guards SciPy against a corrupt pattern
+        if block is not None and _are_ones(values):
+            return block, lines, width, layout == "csc"
+    else:
+        require_size(m, n, len(H.data) if layout == "coo" else H.nnz)
     entries = _checked_entries(H)
     # As everywhere in SciPy, an entry stored twice is the sum. Widened first, so that small types cannot wrap to 0.
     values = entries.data.astype(np.complex128 if entries.dtype.kind == "c" else np.float64)
@@ -45,7 +51,7 @@ def _from_sparse(H: Any) -> tuple[Side, Side]:
     matrix.sum_duplicates()
     repeats = len(values) - matrix.nnz
     matrix.eliminate_zeros()
-    sides = _from_entries(matrix.indptr, matrix.indices, matrix.data, n)
+    lists = _from_entries(matrix.indptr, matrix.indices, matrix.data, n)
     if repeats:
         note(
             f"{repeats:,} of the entries of H repeat the place of another. As in SciPy they were added up, and a sum "
@@ -53,7 +59,15 @@ def _from_sparse(H: Any) -> tuple[Side, Side]:
         )
     else:
         _remark_on_values(matrix.data)
-    return sides
+    return lists
+
+
+def _are_ones(values: np.ndarray) -> bool:
+    """For a short code, comparing bytes takes a fraction of the time that NumPy needs to begin."""
+    if not 0 < len(values) < _FEW_VALUES:
+        return not np.count_nonzero(values != 1)
+    data = values.tobytes()
+    return values.item(0) == 1 and data.startswith(memoryview(data)[values.itemsize :])
 
 
 def _checked_entries(H: Any) -> Any:
@@ -72,7 +86,7 @@ def _checked_entries(H: Any) -> Any:
     return entries
 
 
-def _from_dense(H: Any) -> tuple[Side, Side]:
+def _from_dense(H: Any) -> Lists:
     if np.ma.is_masked(H):
         raise InputError("H has masked entries; fill them first, for example with H.filled(0)")
     array = as_array(H, "H")
@@ -86,10 +100,10 @@ def _from_dense(H: Any) -> tuple[Side, Side]:
     rows, columns = np.nonzero(array)
     indptr = np.searchsorted(rows, np.arange(len(array) + 1))
     values = array[rows, columns]
-    sides = _from_entries(indptr, np.ascontiguousarray(columns), values, array.shape[1])
+    lists = _from_entries(indptr, np.ascontiguousarray(columns), values, array.shape[1])
     if not is_from("galois", "FieldArray", H):
         _remark_on_values(values)
-    return sides
+    return lists
 
 
 def _remark_on_values(values: np.ndarray) -> None:
@@ -111,7 +125,7 @@ def _as_numbers(array: np.ndarray) -> np.ndarray:
         raise InputError(f"H must hold numbers: {error}") from None
 
 
-def _from_entries(indptr: np.ndarray, columns: np.ndarray, values: np.ndarray, n: int) -> tuple[Side, Side]:
+def _from_entries(indptr: np.ndarray, columns: np.ndarray, values: np.ndarray, n: int) -> Lists:
     def place(faulty: np.ndarray) -> str:
         entry = int(faulty.argmax())
         return f"H[{np.searchsorted(indptr, entry, 'right') - 1}, {columns[entry]}]"
@@ -123,9 +137,9 @@ def _from_entries(indptr: np.ndarray, columns: np.ndarray, values: np.ndarray, n
             f"{place(marker)} is -1, so this is probably an exponent matrix: use TannerGraph.from_exponents(shifts, "
             "lift), or pass H != 0 if -1 does mean an edge"
         )
-    sides = link_sides(indptr, columns, n)
-    assert sides is not None
-    return sides
+    block = link_lists(indptr, columns, n)
+    assert block is not None
+    return block, len(indptr) - 1, n, False
 
 
 def matrix_of_supports(rows: Any, n: int | None) -> sp.csr_array:

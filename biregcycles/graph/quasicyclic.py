@@ -6,13 +6,14 @@ import numpy as np
 
 from biregcycles.graph.exponents import Circulants
 from biregcycles.graph.sides import Side
-from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.jit import helper, kernel, portable
 from biregcycles.runtime.scalars import at
 
 
+@portable
 def find_lift(checks: Side, n: int) -> int:
     """The largest Z for which the matrix consists of Z x Z circulants, verified on every edge. At least 1."""
-    return _largest_lift(*checks, math.gcd(checks.size, n))
+    return _largest_lift(checks.starts, checks.neighbours, math.gcd(len(checks.starts) - 1, n))
 
 
 def read_circulants(checks: Side, n: int, lift: int) -> Circulants:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from biregcycles.errors import InputError
-from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, prefetch, put
+from biregcycles.runtime.jit import allocating_kernel, helper, portable, subroutine
+from biregcycles.runtime.scalars import at, keep_tight, prefetch, put, seldom
 from biregcycles.runtime.vectors import CHUNK
 
 CACHED_EDGES = 300_000
@@ -14,6 +14,8 @@ CACHED_EDGES = 300_000
 
 AHEAD = 8
 """How many nodes ahead of its place a search then prefetches."""
+
+INDEX_TYPES = (np.dtype(np.int32), np.dtype(np.int64))
 
 _PADDING = 4 * CHUNK
 _SORTED, _UNSORTED, _BROKEN = range(3)
@@ -47,6 +49,16 @@ class Side(NamedTuple):
         return np.repeat(np.arange(self.size, dtype=np.int32), self.degrees)
 
 
+Lists = tuple[np.ndarray, int, int, bool]
+"""A block from `link_lists`, the rows and the columns of its pattern, and whether that is the transpose of H."""
+
+
+@portable
+def sizes(near: Side, far: Side) -> tuple[int, int, int]:
+    """The numbers of nodes on each side, and of edges."""
+    return len(near.starts) - 1, len(far.starts) - 1, len(near.neighbours) - _PADDING
+
+
 @helper
 def common_degree(starts: np.ndarray) -> int:
     """The degree that every node has, or 0."""
@@ -56,66 +68,90 @@ def common_degree(starts: np.ndarray) -> int:
     return 0 if differences else at(starts, 1)
 
 
-def link_sides(indptr: np.ndarray, indices: np.ndarray, n: int) -> tuple[Side, Side] | None:
-    """Copy a CSR pattern with `n` columns into both directions. None if a row is unsorted or repeats a column."""
-    edges = len(indices)
-    for array in (indptr, indices):
-        if array.itemsize > 4 and array.size and array.view(np.uint64).max() >> 31:
-            raise InputError("the sparse matrix is corrupt: an index is out of range")
-    arrays = (
-        indptr.astype(np.uint32),
-        np.empty(edges + _PADDING, np.uint32),
-        np.zeros(n + 1, np.uint32),
-        np.empty(edges + _PADDING, np.uint32),
-    )
-    arrays[1][:edges] = indices
-    status = _transpose(*arrays)
+def link_lists(indptr: np.ndarray, indices: np.ndarray, n: int) -> np.ndarray | None:
+    """Copy a CSR pattern with `n` columns into both directions. None if a row is unsorted or repeats a column.
+
+    The result is one read-only block, which `sides_in` cuts up. Entries of `indices` past the last row are left out.
+    """
+    if not (indptr.dtype is indices.dtype in INDEX_TYPES and indptr.flags.carray and indices.flags.carray):
+        indptr, indices = indptr.astype(np.int64), indices.astype(np.int64)  # so that the kernel has only two forms
+    edges = indptr.item(-1)
+    status = _BROKEN
+    if 0 <= edges <= len(indices):
+        block = np.empty(len(indptr) + n + 1 + 2 * (edges + _PADDING), np.uint32)
+        status = _fill_lists(indptr, indices, n, block)
     if status == _BROKEN:
         raise InputError("the sparse matrix is corrupt: an index or a row pointer is out of range")
     if status == _UNSORTED:
         return None
-    for array in arrays:
-        array.setflags(write=False)
-    return Side(arrays[0], arrays[1]), Side(arrays[2], arrays[3])
+    block.setflags(write=False)
+    return block
 
 
-@kernel
-def _transpose(starts: np.ndarray, columns: np.ndarray, column_starts: np.ndarray, rows: np.ndarray) -> int:
-    """Check a CSR pattern and, if its rows ascend, fill in the CSC pattern by a counting sort."""
-    m, n, edges = len(starts) - 1, len(column_starts) - 1, len(columns) - _PADDING
-    broken = at(starts, 0) != 0 or at(starts, m) != edges
+@portable
+def sides_in(block: np.ndarray, m: int, n: int) -> tuple[Side, Side]:
+    """The lists of the rows and of the columns, in the block of an m x n pattern."""
+    middle = (len(block) + m - n) // 2
+    return Side(block[: m + 1], block[m + 1 : middle]), Side(block[middle : middle + n + 1], block[middle + n + 1 :])
+
+
+@allocating_kernel
+def _fill_lists(indptr: np.ndarray, indices: np.ndarray, n: int, block: np.ndarray) -> int:
+    """Check and copy a CSR pattern, and fill in the CSC pattern by a counting sort."""
+    checks, variables = sides_in(block, len(indptr) - 1, n)
+    m, _, edges = sizes(checks, variables)
+    put(checks.starts, m, edges)
+    broken = at(indptr, 0) != 0
     for row in range(m):
-        broken |= at(starts, row) > at(starts, row + 1)
+        broken |= indptr[np.uint64(row)] > indptr[np.uint64(row + 1)]
+        put(checks.starts, row, at(indptr, row))
+    low, high = indices.dtype.type(0), indices.dtype.type(0)
     for edge in range(edges):
-        broken |= at(columns, edge) >= n
-    if broken:
+        low, high = min(low, indices[np.uint64(edge)]), max(high, indices[np.uint64(edge)])
+        put(checks.neighbours, edge, at(indices, edge))
+    if broken or low < 0 or high >= n:
         return _BROKEN
     for edge in range(edges, edges + _PADDING):
-        columns[edge] = rows[edge] = 0
-    large = edges > CACHED_EDGES
+        put(checks.neighbours, edge, 0)
+        put(variables.neighbours, edge, 0)
+    _find_first_slots(checks.neighbours, variables.starts)
+    return _SORTED if _deal_rows(checks, variables) else _UNSORTED
+
+
+@helper
+def _find_first_slots(columns: np.ndarray, column_starts: np.ndarray) -> None:
+    """Set entry column + 1 to the column's first slot. Once the slots are filled, it is the column's end."""
+    edges = len(columns) - _PADDING
+    for column in range(len(column_starts)):
+        put(column_starts, column, 0)
     for edge in range(edges):
-        if large:
+        if edges > CACHED_EDGES:
             prefetch(column_starts, at(columns, edge + _PADDING))
         column = at(columns, edge)
         put(column_starts, column + 1, at(column_starts, column + 1) + 1)
     total = 0
-    for column in range(n):  # entry column + 1 starts as the column's first slot, and ends as its end
-        degree = at(column_starts, column + 1)
-        put(column_starts, column + 1, total)
+    for column in range(1, len(column_starts)):
+        degree = at(column_starts, column)
+        put(column_starts, column, total)
         total += degree
-    unsorted = False
-    for row in range(m):
-        previous = -1
-        edge, end = at(starts, row), at(starts, row + 1)
+
+
+@subroutine
+def _deal_rows(checks: Side, variables: Side) -> bool:
+    """Enter each row in the lists of its columns. Returns whether all rows ascend."""
+    keep_tight()
+    (starts, columns), (column_starts, rows), edge = checks, variables, 0
+    for row in range(len(starts) - 1):
+        previous, end = -1, at(starts, row + 1)
         while edge < end:
-            if large:
+            if seldom(len(columns) > CACHED_EDGES):
                 prefetch(column_starts, at(columns, edge + _PADDING))
                 prefetch(rows, at(column_starts, at(columns, edge + _PADDING // 2) + 1))
             column = at(columns, edge)
-            unsorted |= column <= previous
-            previous = column
+            if seldom(column <= previous):
+                return False
             slot = at(column_starts, column + 1)
             put(rows, slot, row)
             put(column_starts, column + 1, slot + 1)
-            edge += 1
-    return _UNSORTED if unsorted else _SORTED
+            previous, edge = column, edge + 1
+    return True

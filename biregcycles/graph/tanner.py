@@ -7,10 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from biregcycles.graph.exponents import Circulants, as_entries, circulants_of
-from biregcycles.graph.inputs import matrix_of_supports, sides_of
+from biregcycles.graph.inputs import lists_of, matrix_of_supports
 from biregcycles.graph.limits import require_size
 from biregcycles.graph.quasicyclic import find_lift, read_circulants
-from biregcycles.graph.sides import Side
+from biregcycles.graph.sides import Lists, Side, sides_in
 from biregcycles.runtime.machine import require_memory
 
 GraphLike = Any
@@ -25,13 +25,14 @@ class TannerGraph:
     (2, 3, 4, False)
     """
 
-    __slots__ = ("_lift", "_sides")
-    _sides: tuple[Side, Side]
+    __slots__ = ("_lift", "_lists", "_sides")
+    _lists: Lists
+    _sides: tuple[Side, Side] | None
     _lift: int | None
 
     def __init__(self, H: GraphLike) -> None:
-        self._sides = H._sides if isinstance(H, TannerGraph) else sides_of(H)
-        self._lift = None
+        self._lists = H._lists if isinstance(H, TannerGraph) else lists_of(H)
+        self._sides = self._lift = None
 
     @classmethod
     def from_exponents(cls, shifts: Any, lift: int, scale_from: int | None = None) -> "TannerGraph":
@@ -57,17 +58,28 @@ class TannerGraph:
     @property
     def sides(self) -> tuple[Side, Side]:
         """The adjacency lists of the checks and of the variables, as kernels take them. Not a stable interface."""
+        if self._sides is None:
+            block, rows, columns, is_transposed = self._lists
+            sides = sides_in(block, rows, columns)
+            self._sides = sides[::-1] if is_transposed else sides
         return self._sides
+
+    @property
+    def lists(self) -> Lists:
+        """The same lists in one block, which is passed to a kernel in less time. Not a stable interface."""
+        return self._lists
 
     @property
     def m(self) -> int:
         """The number of checks."""
-        return len(self._sides[0].starts) - 1
+        _, rows, columns, is_transposed = self._lists
+        return columns if is_transposed else rows
 
     @property
     def n(self) -> int:
         """The number of variables."""
-        return len(self._sides[1].starts) - 1
+        _, rows, columns, is_transposed = self._lists
+        return rows if is_transposed else columns
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -76,7 +88,8 @@ class TannerGraph:
     @property
     def edges(self) -> int:
         """The number of edges."""
-        return self._sides[0].starts.item(-1)
+        block, rows, _, _ = self._lists
+        return block.item(rows)
 
     @property
     def matrix(self) -> sp.csr_array:
@@ -85,16 +98,16 @@ class TannerGraph:
 
     def with_values(self, values: np.ndarray) -> sp.csr_array:
         """A new m x n array with one value for each edge, given row by row."""
-        checks = self._sides[0]
+        checks = self.sides[0]
         return sp.csr_array((values, checks.heads.copy(), checks.starts.astype(np.int32)), shape=self.shape)
 
     @property
     def check_degrees(self) -> np.ndarray:
-        return self._sides[0].degrees
+        return self.sides[0].degrees
 
     @property
     def variable_degrees(self) -> np.ndarray:
-        return self._sides[1].degrees
+        return self.sides[1].degrees
 
     @property
     def is_biregular(self) -> bool:
@@ -105,12 +118,12 @@ class TannerGraph:
     def lift(self) -> int:
         """The largest Z for which H consists of Z x Z circulants; 1 if it is not quasi-cyclic."""
         if self._lift is None:
-            self._lift = find_lift(self._sides[0], self.n)
+            self._lift = find_lift(self.sides[0], self.n)
         return self._lift
 
     def circulants(self) -> Circulants:
         """The block, and the shift, of each circulant at `lift`."""
-        return read_circulants(self._sides[0], self.n, self.lift)
+        return read_circulants(self.sides[0], self.n, self.lift)
 
     @property
     def shifts(self) -> list[list[Any]]:
@@ -122,7 +135,7 @@ class TannerGraph:
     @property
     def digest(self) -> str:
         """SHA-256 of the shape and the edges, the same on every machine."""
-        checks = self._sides[0]
+        checks = self.sides[0]
         digest = hashlib.sha256(f"{self.m} {self.n}\n".encode())
         digest.update(checks.starts.astype("<u4").data)
         digest.update(checks.heads.astype("<u4").data)
@@ -131,7 +144,8 @@ class TannerGraph:
     def transpose(self) -> "TannerGraph":
         """The same graph with checks and variables exchanged."""
         other = TannerGraph(self)
-        other._sides, other._lift = self._sides[::-1], self._lift
+        block, rows, columns, is_transposed = self._lists
+        other._lists, other._lift = (block, rows, columns, not is_transposed), self._lift
         return other
 
     def wide(self) -> "TannerGraph":
@@ -141,7 +155,7 @@ class TannerGraph:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TannerGraph):
             return NotImplemented
-        return self.shape == other.shape and all(map(np.array_equal, self._sides[0], other._sides[0]))
+        return self.shape == other.shape and all(map(np.array_equal, self.sides[0], other.sides[0]))
 
     def __hash__(self) -> int:
         return hash(self.digest)

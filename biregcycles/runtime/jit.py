@@ -1,8 +1,8 @@
 """The one way kernels are compiled.
 
 Kernels release the GIL and never use numba's `parallel=True`, whose thread pools abort under concurrent callers or
-after a fork. They allocate nothing, so reference counting is switched off: its atomic updates would make threads
-fight over the arrays that they share.
+after a fork. Those that threads share allocate nothing, so reference counting is switched off: its atomic updates
+would make the threads fight over their arrays.
 """
 
 import functools
@@ -11,14 +11,17 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 from biregcycles.errors import BiregcyclesError
 from biregcycles.runtime.feedback import compiling
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"(?m)^from biregcycles\.([\w.]+) import (.*)")
@@ -104,11 +107,25 @@ def subroutine(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
+def portable(function: F) -> F:
+    """Leave a function as plain Python, and let an `allocating_kernel` call it too."""
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function at its first call, and keep the machine code on disk where a folder is writable."""
+    return _kernel(function, allocates=False)
+
+
+def allocating_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel for one thread, which may make its own arrays."""
+    return _kernel(function, allocates=True)
+
+
+def _kernel(function: Callable[..., Any], allocates: bool) -> Callable[..., Any]:
     if numba.config.DISABLE_JIT:
         return _refuse
-    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", _nrt=allocates, no_cfunc_wrapper=True)(function)
     with suppress(RuntimeError):  # raised when no folder is writable
         dispatcher._cache = _ForgivingCache(function)
     KERNELS.append(dispatcher)

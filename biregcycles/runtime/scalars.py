@@ -7,6 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from biregcycles.runtime.jit import helper
+
 
 def element_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
     """IR for the address of a contiguous array's element, counted flat and unchecked."""
@@ -90,6 +92,33 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def keep_tight(_: Any) -> Any:
+    """Keep the loops of the calling function as written, and a `subroutine` apart from its callers.
+
+    LLVM otherwise unrolls every loop, and where loops turn only a few times, setting that up takes longer than they do.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.function.attributes.add("optsize")
+        if "alwaysinline" not in builder.function.attributes:
+            builder.function.attributes.add("noinline")
+
+    return types.none(), generate
+
+
+@intrinsic
+def seldom(_: Any, condition: Any) -> Any:
+    """The condition, with the hint that it is false as a rule, so that the registers go to the usual case."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type, [args[0].type] * 2)
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [args[0], args[0].type(0)])
+
+    return types.boolean(types.boolean), generate
+
+
+@intrinsic
 def count_ones(_: Any, word: Any) -> Any:
     """The number of set bits in a 64-bit word."""
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
@@ -99,3 +128,9 @@ def count_ones(_: Any, word: Any) -> Any:
 def lowest_one(_: Any, word: Any) -> Any:
     """The position of the lowest set bit in a non-zero 64-bit word."""
     return types.int64(types.int64), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(1))
+
+
+@helper
+def low_bits(word: int, bits: int) -> int:
+    """The lowest `bits` bits of the word; all of it from 64 on."""
+    return word if bits >= 64 else word & (1 << bits) - 1

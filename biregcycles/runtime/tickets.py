@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.jit import helper, kernel, portable
 from biregcycles.runtime.scalars import fetch, fetch_add
 
 NO_UNIT = -1
@@ -49,12 +49,14 @@ def take_unit(tickets: Tickets) -> int:
     return take(tickets)
 
 
+@portable
 def new_board(units: int, threads: int) -> np.ndarray:
     board = np.zeros(FIRST_SEAT + threads * LINE, np.int64)
     board[UNITS] = units
     return board
 
 
+@portable
 def tickets_for_one(units: int) -> Tickets:
     """For a kernel that the caller runs alone."""
     return Tickets(new_board(units, 1), FIRST_SEAT)

@@ -71,6 +71,12 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 
 @intrinsic
+def cell_bytes(_: Any, array: Any) -> Any:
+    """`array.itemsize`, but known when the kernel is compiled."""
+    return types.int64(array), lambda context, builder, signature, args: ir.IntType(64)(array.dtype.bitwidth // 8)
+
+
+@intrinsic
 def zero_row(_: Any, array: Any) -> Any:
     """A row of zeros with the array's cell type."""
     row = _row_of(array)
@@ -200,6 +206,18 @@ def add_groups(_: Any, array: Any, index: Any, sums: Any) -> Any:
 
 
 @intrinsic
+def copy_chunk(_: Any, source: Any, start: Any, target: Any, position: Any) -> Any:
+    """Copy a chunk from one 32-bit array to another."""
+    chunk = _vector(32, CHUNK)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        values = builder.load(_address(context, builder, source, args[0], args[1], chunk), align=1)
+        builder.store(values, _address(context, builder, target, args[2], args[3], chunk), align=1)
+
+    return types.none(source, types.int64, target, types.int64), generate
+
+
+@intrinsic
 def copy_chunk_without(_: Any, source: Any, start: Any, left_out: Any, target: Any, position: Any) -> Any:
     """Copy a chunk of an ascending list, closing the gap where `left_out` stands. Reads CHUNK + 1 entries."""
     chunk = _vector(32, CHUNK)
@@ -242,16 +260,37 @@ def leading_below(_: Any, source: Any, start: Any, bound: Any) -> Any:
 
 
 @intrinsic
-def matches(_: Any, source: Any, start: Any, value: Any) -> Any:
-    """A word whose bit i says that source[start + i] equals `value`, for SPAN entries of a 32-bit array."""
-    span = _vector(32, SPAN)
+def exchange_chunk(_: Any, keys: Any, position: Any, table: Any, value: Any, replaced: Any) -> Any:
+    """For a chunk of keys in turn, modulo 2^16, set table[key] to value, value + 1, and so on. Both are of uint16.
+
+    What stood there goes to the same position of `replaced`, in one store: eight small ones take twice the time.
+    """
+    chunk = _vector(16, CHUNK)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        wide, old = args[1].type, chunk(None)
+        for offset in range(CHUNK):
+            key = builder.load(element_pointer(context, builder, keys, args[0], builder.add(args[1], wide(offset))))
+            slot = builder.zext(builder.trunc(key, chunk.element), wide)
+            cell = element_pointer(context, builder, table, args[2], slot)
+            old = builder.insert_element(old, builder.load(cell), _I32(offset))
+            builder.store(builder.trunc(builder.add(args[3], wide(offset)), chunk.element), cell)
+        builder.store(old, _address(context, builder, replaced, args[4], args[1], chunk), align=1)
+
+    return types.none(keys, types.int64, table, types.int64, replaced), generate
+
+
+@intrinsic
+def in_window(_: Any, source: Any, start: Any, low: Any, width: Any) -> Any:
+    """A word whose bit i says that source[start + i] - low, modulo 2^16, is below `width`. The array is of uint16."""
+    span = _vector(16, SPAN)
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         values = builder.load(_address(context, builder, source, args[0], args[1], span), align=1)
-        equal = builder.icmp_signed("==", values, _spread(builder, args[2], span))
-        return builder.bitcast(equal, ir.IntType(SPAN))
+        offsets = builder.sub(values, _spread(builder, args[2], span))
+        return builder.bitcast(builder.icmp_unsigned("<", offsets, _spread(builder, args[3], span)), ir.IntType(SPAN))
 
-    return types.int64(source, types.int64, types.int64), generate
+    return types.int64(source, types.int64, types.int64, types.int64), generate
 
 
 @helper

@@ -14,7 +14,7 @@ from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.markup import counts_html
 
 _USUAL_LENGTH = 8
-_CHEAP_SECONDS = 0.5
+_CHEAP_SECONDS = 2.0
 _SECONDS_A_CYCLE = 1.5e-9
 
 

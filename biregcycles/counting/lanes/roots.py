@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from biregcycles.graph.sides import Side
-from biregcycles.runtime.jit import helper, kernel
+from biregcycles.runtime.jit import helper, kernel, portable
 from biregcycles.runtime.scalars import at, put
 from biregcycles.runtime.vectors import GROUPS
 
@@ -31,13 +31,15 @@ class Roots(NamedTuple):
     """The mean part of the graph that those ranges cover."""
 
 
+@portable
 def choose_roots(near: Side, far: Side, lift: int, depth: int, unusual_only: bool) -> tuple[Roots, float]:
     """One root an orbit, and the mean number of ways that a walk can go on from this side."""
-    nodes = np.empty(_GROUP_LANES * (near.size // lift), np.int32)
-    count, base, growth = _sort_by_degree(near.starts, lift, unusual_only, np.zeros(far.size + 1, np.int32), nodes)
+    near_size, far_size = len(near.starts) - 1, len(far.starts) - 1
+    nodes = np.empty(_GROUP_LANES * (near_size // lift), np.int32)
+    count, base, growth = _sort_by_degree(near.starts, lift, unusual_only, np.zeros(far_size + 1, np.int32), nodes)
     nodes, reach, covered = nodes[:count], np.empty((-(-count // GROUPS), 4), np.int32), 0.0
     if count:
-        covered = _find_reach((near, far), nodes, depth, np.empty((2, near.size + far.size), np.int32), reach)
+        covered = _find_reach((near, far), nodes, depth, np.empty((2, near_size + far_size), np.int32), reach)
     return Roots(near, far, nodes, base, depth, reach, covered), growth
 
 

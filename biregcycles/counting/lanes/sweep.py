@@ -7,12 +7,13 @@ import numpy as np
 from biregcycles.counting.lanes.roots import FAR_HIGH, FAR_LOW, HIGH, LOW, Roots
 from biregcycles.graph.sides import Side
 from biregcycles.runtime import vectors
-from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, put
+from biregcycles.runtime.jit import helper, kernel, subroutine
+from biregcycles.runtime.scalars import at, keep_tight, put, seldom
 from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
-from biregcycles.runtime.vectors import GROUPS, ROW_BYTES, split_rows
+from biregcycles.runtime.vectors import GROUPS, ROW_BYTES, cell_bytes, split_rows
 
-PLAIN_LOW, PLAIN_HIGH, WEIGHTED_LOW, WEIGHTED_HIGH = range(4)
+TOTAL_ROWS = 4
+PLAIN_LOW, PLAIN_HIGH, WEIGHTED_LOW, WEIGHTED_HIGH = range(TOTAL_ROWS)
 """The rows of a sweep's totals."""
 
 _GROUP_BYTES = ROW_BYTES // GROUPS
@@ -42,17 +43,18 @@ def _clear(cells: _Cells) -> None:
         vectors.store_row(cells.rows, node, vectors.zero_row(cells.rows))
 
 
-@helper
+@subroutine
 def _advance(side: Side, source: np.ndarray, cells: _Cells, squares: np.ndarray, level: int) -> bool:
     """Turn `cells` from R_(level-2) into R_level. Add up R^2 and q R^2 in rows 2 level and 2 level + 1 of `squares`.
 
     False on overflow. Sums of neighbours saturate, and what is subtracted from them is smaller, so the largest sum of
     a run tells afterwards whether every cell and every accumulator was exact.
     """
+    keep_tight()
     starts, neighbours = side
     target, low, high = cells
     last = 2 * level + 2 == len(squares)
-    ceiling, squares_a_run = 0.0, _RUN * _GROUP_BYTES // target.itemsize
+    ceiling, squares_a_run = 0.0, _RUN * _GROUP_BYTES // cell_bytes(target)
     edge = at(starts, low)
     for first in range(low, high, _RUN):
         usual = at(starts, first + 1) - edge - 1  # q R^2 is summed as usual R^2 and the few departures from that
@@ -82,69 +84,79 @@ def _advance(side: Side, source: np.ndarray, cells: _Cells, squares: np.ndarray,
                 vectors.store_row(target, node, vectors.zero_row(target))
             else:
                 vectors.store_row(target, node, row)
-                if excess != usual:
+                if seldom(excess != usual):
                     weighted = vectors.add(weighted, vectors.scale(square, excess - usual))
                     top_excess = max(top_excess, excess)
         vectors.add_groups(squares, 2 * level, plain)
         vectors.add_groups(squares, 2 * level + 1, vectors.add(weighted, vectors.scale(plain, usual)))
         largest = vectors.largest(peak)
         a_run = float(largest) * largest * top_excess * squares_a_run
-        if largest == (1 << 8 * target.itemsize) - 1 or (target.itemsize < 4 and a_run >= 2.0**32):
+        if largest == (1 << 8 * cell_bytes(target)) - 1 or (cell_bytes(target) < 4 and a_run >= 2.0**32):
             return False
         ceiling += a_run
     return ceiling < 2.0**62
 
 
-@helper
-def _seed(plan: Roots, roots: np.ndarray, near: np.ndarray, far: np.ndarray, squares: np.ndarray) -> int:
-    """Write the first levels lane by lane, while they are sparse, and return the level reached."""
-    (near_starts, near_neighbours), (far_starts, far_neighbours) = plan.near, plan.far
-    lanes = ROW_BYTES // near.itemsize
+@subroutine
+def _seed_first(
+    plan: Roots, roots: np.ndarray, near: np.ndarray, far: np.ndarray, squares: np.ndarray
+) -> tuple[int, int]:
+    """Write levels 0 and 1 lane by lane. Returns the steps that level 2 would take so, and the largest degree."""
+    keep_tight()
+    (near_starts, near_neighbours), far_starts, lanes = plan.near, plan.far.starts, ROW_BYTES // cell_bytes(near)
     paths = top = 0
     for lane in range(len(roots)):
-        root, group = at(roots, lane), lane * near.itemsize // _GROUP_BYTES
+        root, group = at(roots, lane), lane * GROUPS // lanes
         if root >= 0:
-            degree = at(near_starts, root + 1) - at(near_starts, root)
-            onward = 0
+            degree, steps = at(near_starts, root + 1) - at(near_starts, root), 0
             for edge in range(at(near_starts, root), at(near_starts, root + 1)):
                 node = at(near_neighbours, edge)
                 put(far, node * lanes + lane, 1)
-                onward += at(far_starts, node + 1) - at(far_starts, node) - 1
+                steps += at(far_starts, node + 1) - at(far_starts, node)
             put(near, root * lanes + lane, 1)
-            squares[0, group] += 1
-            squares[1, group] += degree - 1
-            squares[2, group] += degree
-            squares[3, group] += onward
-            paths, top = paths + onward + degree, max(top, degree)
-    if plan.depth < 2 or top > _SEEDED_DEGREE or _SEEDED_PATH_COST * paths > len(near_neighbours):
-        return 1
+            _add_squares(squares, 0, group, 1, degree - 1)
+            _add_squares(squares, 1, group, degree, steps - degree)
+            paths, top = paths + steps, max(top, degree)
+    return paths, top
+
+
+@subroutine
+def _seed_second(plan: Roots, roots: np.ndarray, near: np.ndarray, squares: np.ndarray) -> None:
+    """Write level 2 lane by lane too."""
+    keep_tight()
+    (near_starts, near_neighbours), (far_starts, far_neighbours) = plan.near, plan.far
+    lanes = ROW_BYTES // cell_bytes(near)
     for lane in range(len(roots)):
-        root, group = at(roots, lane), lane * near.itemsize // _GROUP_BYTES
+        root, cells = at(roots, lane), near[lane:]
         if root >= 0:
             degree = at(near_starts, root + 1) - at(near_starts, root)
             # Walks that step back are counted with the rest, from a cell of 0, and then taken off again.
-            put(near, root * lanes + lane, 0)
+            put(cells, root * lanes, 0)
             plain = 1 - degree * degree
-            weighted = plain * (degree - 1)
+            by_degree = plain * degree
             for edge in range(at(near_starts, root), at(near_starts, root + 1)):
                 node = at(near_neighbours, edge)
-                step, end = at(far_starts, node), at(far_starts, node + 1)
-                while step < end:
+                for step in range(at(far_starts, node), at(far_starts, node + 1)):
                     other = at(far_neighbours, step)
-                    walks = at(near, other * lanes + lane)
-                    put(near, other * lanes + lane, walks + 1)
+                    walks = at(cells, other * lanes)
+                    put(cells, other * lanes, walks + 1)
                     plain += 2 * walks + 1
-                    weighted += (2 * walks + 1) * (at(near_starts, other + 1) - at(near_starts, other) - 1)
-                    step += 1
-            put(near, root * lanes + lane, 1)
-            squares[4, group] += plain
-            squares[5, group] += weighted
-    return 2
+                    by_degree += (2 * walks + 1) * (at(near_starts, other + 1) - at(near_starts, other))
+            put(cells, root * lanes, 1)
+            _add_squares(squares, 2, lane * GROUPS // lanes, plain, by_degree - plain)
 
 
 @helper
+def _add_squares(squares: np.ndarray, level: int, group: int, plain: int, weighted: int) -> None:
+    place = 2 * level * GROUPS + group
+    put(squares, place, at(squares, place) + plain)
+    put(squares, place + GROUPS, at(squares, place + GROUPS) + weighted)
+
+
+@subroutine
 def _add_up(plan: Roots, roots: np.ndarray, lanes: int, squares: np.ndarray, totals: np.ndarray) -> None:
     """R_2j(x, x) is the sum of R_j^2 less the sum of q R_(j-1)^2, and the roots of a group have one degree."""
+    keep_tight()
     for group in range(len(roots) * GROUPS // lanes):
         root = at(roots, group * lanes // GROUPS)
         if root >= 0:
@@ -166,7 +178,7 @@ def sweep(plan: Roots, tickets: Tickets, rows: np.ndarray, squares: np.ndarray, 
     A unit of work is one row of roots. Each total is kept as a sum of low and a sum of high 32-bit halves. The weights
     add up to less than 2^29, so neither can overflow.
     """
-    lanes, depth, reach = ROW_BYTES // rows.itemsize, plan.depth, plan.reach
+    lanes, depth, reach = ROW_BYTES // cell_bytes(rows), plan.depth, plan.reach
     near_rows, far_rows = split_rows(rows, len(plan.near.starts) - 1, len(plan.far.starts) - 1)
     while True:
         unit = take(tickets)
@@ -181,7 +193,10 @@ def sweep(plan: Roots, tickets: Tickets, rows: np.ndarray, squares: np.ndarray, 
         near, far = _Cells(near_rows, low, high), _Cells(far_rows, far_low, far_high)
         for index in range(squares.size):
             put(squares, index, 0)
-        seeded = _seed(plan, roots, near_rows, far_rows, squares)
+        seeded, (paths, top) = 1, _seed_first(plan, roots, near_rows, far_rows, squares)
+        if depth > 1 and top <= _SEEDED_DEGREE and _SEEDED_PATH_COST * paths <= len(plan.near.neighbours):
+            _seed_second(plan, roots, near_rows, squares)
+            seeded = 2
         for level in range(seeded + 1, depth + 1):
             if level & 1:
                 fits = _advance(plan.far, near_rows, far, squares, level)

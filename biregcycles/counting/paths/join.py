@@ -9,19 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biregcycles.counting.paths.pairs import TILE, Ledger, Level, Pairing, credit_edges, pair, pair_few
+from biregcycles.counting.paths.pairs import TILE, Ledger, Level, Pairing, credit_edges, pair
+from biregcycles.counting.paths.rare import TOO_MANY, Links, new_links, pair_rare
 from biregcycles.counting.paths.trees import Forest, Rooted, grow
 from biregcycles.graph.sides import CACHED_EDGES, common_degree
 from biregcycles.runtime.jit import helper, kernel
 from biregcycles.runtime.scalars import at, put
 from biregcycles.runtime.tickets import NO_UNIT, Tickets, is_stopped, take
-from biregcycles.runtime.vectors import SPAN
 
-BYTES_A_PATH = 28
+BYTES_A_PATH = 26
 
-_FEW_PATHS = 2000
-_MOST_STAMPS = 2**15
-_LAST_STAMP = 255
+_ROWS_BY_PATH = 6
 _SLOTS_A_PATH = 12
 _SPELLED_NODES = 8192
 _TABLE_RESET = 2**30
@@ -38,9 +36,6 @@ class Meeting(NamedTuple):
     """The paths that found their slot taken, and then just the last of each slot."""
     members: np.ndarray
     """The paths with one end."""
-    stamps: np.ndarray
-    earlier: np.ndarray
-    """These two serve `pair_few`."""
 
 
 class Scratch(NamedTuple):
@@ -49,7 +44,7 @@ class Scratch(NamedTuple):
     by_path: np.ndarray
     bounds: np.ndarray
     table: np.ndarray
-    stamps: np.ndarray
+    links: Links
     small: np.ndarray
     marks: np.ndarray
 
@@ -60,11 +55,11 @@ class Scratch(NamedTuple):
         largest = max(near, far)
         spelled = TILE * depth + max(TILE * depth, _SPELLED_NODES)
         return cls(
-            by_path=np.empty((BYTES_A_PATH // 4, room), np.int32),
+            by_path=np.empty((_ROWS_BY_PATH, room), np.int32),
             bounds=np.empty((depth + 1, trees + 1), np.int64),
             table=np.empty(_power_of_two(min(largest, _SLOTS_A_PATH * room // trees)), np.int32),
-            stamps=np.empty(_power_of_two(min(largest, _MOST_STAMPS)), np.uint8),
-            small=np.empty(_FEW_PATHS + SPAN + TILE + spelled, np.int32),
+            links=new_links(graph, room),
+            small=np.empty(TILE + spelled, np.int32),
             marks=np.zeros(near + far, np.int64),
         )
 
@@ -75,18 +70,11 @@ def _power_of_two(least: int) -> int:
 
 @helper
 def _name_parts(scratch: Scratch, load: np.ndarray) -> tuple[Forest, Meeting, Pairing]:
-    rows, small, scanned = scratch.by_path, scratch.small, _FEW_PATHS + SPAN
+    rows, small = scratch.by_path, scratch.small
     return (
-        Forest(node=rows[0], parent=rows[1], bounds=scratch.bounds, edge=rows[2], ways=rows[3]),
-        Meeting(
-            scratch.table,
-            chain=rows[4],
-            latest=rows[5],
-            members=rows[6],
-            stamps=scratch.stamps,
-            earlier=small[:scanned],
-        ),
-        Pairing(inner=small[scanned + TILE :], marks=scratch.marks, tile_weights=small[scanned:][:TILE], load=load),
+        Forest(node=rows[0], parent=rows[1], bounds=scratch.bounds, children=rows[2]),
+        Meeting(scratch.table, chain=rows[3], latest=rows[4], members=rows[5]),
+        Pairing(inner=small[TILE:], marks=scratch.marks, tile_weights=small[:TILE], load=load),
     )
 
 
@@ -140,7 +128,7 @@ def join_paths(graph: Rooted, tickets: Tickets, unit: int, scratch: Scratch, led
     if len(graph.far.neighbours) > CACHED_EDGES:
         degrees = (common_degree(graph.near.starts), common_degree(graph.far.starts))
     only_counts = not len(ledger.partners) and not ledger.histogram.shape[1]
-    base, stamp = _TABLE_RESET, 0
+    base, clock = _TABLE_RESET, 0
     if unit == NO_UNIT:
         unit = take(tickets)
     while unit != NO_UNIT:
@@ -149,19 +137,16 @@ def join_paths(graph: Rooted, tickets: Tickets, unit: int, scratch: Scratch, led
         if depth < 0:
             return unit
         for length in range(graph.girth // 2, depth + 1):
+            if only_counts and length < graph.girth:
+                found, hits = pair_rare(forest, len(roots), length, scratch.links, clock)
+                if found != TOO_MANY:
+                    ledger.counts[0] += hits
+                    ledger.counts[length] += found
+                    continue
             for tree in range(len(roots)):
                 level = Level(at(roots, tree), length, forest.bounds[length, tree], forest.bounds[length, tree + 1])
                 if level.last - level.first < 2:
                     continue
-                if only_counts and length < graph.girth and level.last - level.first < _FEW_PATHS:
-                    stamp = stamp % _LAST_STAMP + 1
-                    for slot in range(len(meeting.stamps) if stamp == 1 else 0):
-                        put(meeting.stamps, slot, 0)
-                    found, hits = pair_few(forest, level, meeting.stamps, stamp, meeting.earlier)
-                    if found >= 0:
-                        ledger.counts[0] += hits
-                        ledger.counts[length] += found
-                        continue
                 if base >= _TABLE_RESET:
                     for slot in range(len(meeting.table)):
                         put(meeting.table, slot, -1)
@@ -181,5 +166,6 @@ def join_paths(graph: Rooted, tickets: Tickets, unit: int, scratch: Scratch, led
                 if found and len(ledger.partners):
                     credit_edges(graph, forest, tree, length, ledger)
         base = min(base + forest.bounds[depth, len(roots)], _TABLE_RESET)
+        clock += forest.bounds[depth, len(roots)]
         unit = take(tickets)
     return NO_UNIT

@@ -4,20 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from biregcycles.counting.paths.trees import Forest, Rooted, share_first_step
+from biregcycles.counting.paths.trees import Forest, Rooted
 from biregcycles.graph.sides import Side
 from biregcycles.runtime.jit import helper
-from biregcycles.runtime.scalars import at, count_ones, lowest_one, put
+from biregcycles.runtime.scalars import at, count_ones, low_bits, lowest_one, put
 from biregcycles.runtime.tickets import Tickets, is_stopped
-from biregcycles.runtime.vectors import SPAN, matches
 
 TILE = 64
 """A path is tested against this many others at once, with one bit for each."""
 
 NO_SIDE, NEAR_SIDE, FAR_SIDE = range(3)
-
-_FREE_SCANS, _PATHS_A_SCAN = 16, 6
-"""Scans beat the hash table while, beyond the first few, no more than one path in this many needs one."""
 
 
 class Level(NamedTuple):
@@ -54,47 +50,6 @@ class Ledger(NamedTuple):
     weights: np.ndarray
     emd_side: int
     """The side of the variables, if the histogram is by EMD."""
-
-
-@helper
-def _within(word: int, bits: int) -> int:
-    """The lowest `bits` bits of the word; all of it from 64 on."""
-    return word if bits >= 64 else word & (1 << bits) - 1
-
-
-@helper
-def pair_few(forest: Forest, level: Level, stamps: np.ndarray, stamp: int, earlier: np.ndarray) -> tuple[int, int]:
-    """Count the pairs on a small level below the girth, where paths with other first and last steps are disjoint.
-
-    One byte a slot, which stays in the fastest cache, tells which ends may have come before, and a vector scan finds
-    where. Returns the pairs, or -1 if too many paths meet for scans to pay, and the number of paths that met.
-    """
-    node, parent, first, last = forest.node, forest.parent, level.first, level.last
-    mask, has_hits = len(stamps) - 1, False
-    for path in range(first, last):
-        slot = at(node, path) & mask
-        has_hits |= at(stamps, slot) == stamp
-        put(earlier, path - first, at(stamps, slot))
-        put(stamps, slot, stamp)
-    pairs = count = 0
-    for span in range(first, last if has_hits else first, SPAN):
-        hits = _within(matches(earlier, span - first, stamp), last - span)
-        count += count_ones(hits)
-        if count > _FREE_SCANS + (last - first) // _PATHS_A_SCAN:
-            return -1, 0
-        while hits:
-            path = span + lowest_one(hits)
-            hits &= hits - 1
-            end, before = at(node, path), at(node, at(parent, path))
-            for start in range(first, path, SPAN):
-                same = _within(matches(node, start, end), path - start)
-                while same:
-                    other = start + lowest_one(same)
-                    same &= same - 1
-                    pairs += (at(node, at(parent, other)) != before) & (
-                        not share_first_step(parent, path, other, level.length)
-                    )
-    return pairs, count
 
 
 @helper
@@ -200,7 +155,7 @@ def pair(
                     put(marks, at(inner, position), at(marks, at(inner, position)) | 1 << bit)
                 if len(ledger.weights):
                     put(scratch.tile_weights, bit, _weigh(ledger.weights, inner, start + bit * size, size))
-            present = _within(-1, width)
+            present = low_bits(-1, width)
             for member in range(first if both_ways else max(first, tile + 1), last):
                 position = block_start + (member - first) * size
                 crossed, step = 0, 0
@@ -210,7 +165,7 @@ def pair(
                 free = present & ~crossed
                 if both_ways:
                     put(partners, at(members, member), at(partners, at(members, member)) + count_ones(free))
-                free = _within(free, max(member - tile, 0))  # each pair once
+                free = low_bits(free, max(member - tile, 0))  # each pair once
                 pairs += count_ones(free)
                 if ledger.histogram.shape[1] and free:
                     _sort_cycles(

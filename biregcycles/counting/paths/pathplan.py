@@ -5,9 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from biregcycles.counting.paths.join import BYTES_A_PATH, Scratch, join_paths
+from biregcycles.counting.paths.outlook import (
+    FOREST_PATHS,
+    SECONDS_A_MEETING_STEP,
+    TINY_TREE,
+    foresee,
+    forest_size,
+    rooted_at_orbits,
+)
 from biregcycles.counting.paths.pairs import NO_SIDE, Ledger
 from biregcycles.counting.paths.tally import TOTALS, Tally, Wanted, orbit_leaders
-from biregcycles.counting.paths.trees import Rooted, sample_paths
+from biregcycles.counting.paths.trees import Rooted
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import Activity
 from biregcycles.runtime.machine import free_memory
@@ -24,28 +32,19 @@ _USABLE_MEMORY = 0.6
 _HOPELESS_SECONDS = 1e8
 """Work of years will be interrupted, so it is not given gigabytes first."""
 
-_FOREST_PATHS, _MOST_TREES = 6000, 64
-"""Small trees are grown together, up to about this many paths."""
-
-_SPARE_PATHS = 1024
 _ROOM_GROWTH = 4
-_TINY_TREE = 200
 
 _BRIEF_EXCESS = 8
 """Brief work cannot be interrupted, so it stops at a tree that is this many times larger than estimated."""
 
-_LEAST_LIFT = 5
-"""Below this, deleting finished roots saves more than taking one root an orbit."""
-
-_LEAST_SAMPLES, _MOST_SAMPLES, _EDGES_A_SAMPLE = 32, 256, 2000
 _ROOTS_A_TRIAL = 100
 
 _SHUFFLED_FROM_SECONDS = 0.5
 """Deletion makes early roots the slowest. Longer work takes its roots in random order, so that progress is even."""
 
 # Fitted to timings of the kernel.
-_SECONDS_A_ROOT, _SECONDS_A_PATH, _SECONDS_A_MEETING, _SECONDS_A_PAIR = 50e-9, 3e-9, 7e-9, 0.05e-9
 _SECONDS_A_WEIGHED_PAIR, _SECONDS_AN_EMD = 1.5e-9, 30e-9
+_EDGE_FACTOR = 1.5
 
 _NOTHING = np.empty(0, np.int64)
 
@@ -70,43 +69,30 @@ class PathPlan:
     def __init__(self, graph: TannerGraph, girth: int, depth: int, through: int | None = None) -> None:
         """With `through`, only the cycles through that check are counted."""
         self._graph, self._depth = graph, depth
-        self._lift = graph.lift if graph.lift >= _LEAST_LIFT and through is None else 1
-        deleting = self._lift == 1 and through is None
         if through is None:
-            self.roots = np.arange(0, graph.m, self._lift, dtype=np.int32)
+            self._rooted, self._lift = rooted_at_orbits(graph.sides, graph.lift, girth)
         else:
-            self.roots = np.array([through], np.int32)
-        self._rooted = Rooted(*graph.sides, self.roots, deleting, girth)
-        estimate = np.zeros(depth + 1)
-        samples = min(max(_LEAST_SAMPLES, graph.edges // _EDGES_A_SAMPLE), _MOST_SAMPLES)
-        sample_paths(self._rooted, samples, np.empty(depth + 1, np.int64), estimate)
-        paths = estimate.tolist()
-        meetings = pairs = 0.0
-        for level in range(girth // 2, depth + 1):
-            others = paths[level] / (graph.n if level & 1 else graph.m)  # that end where a given path does
-            if deleting:
-                others *= _unevenness(level // 2)
-            meetings += paths[level] * min(others, 1) * level
-            pairs += paths[level] * others * level / 2
-        self._largest_tree = sum(paths) * (depth // 2 + 1 if deleting else 1)
-        self.cycles = len(self.roots) * pairs / depth
+            self._rooted, self._lift = Rooted(*graph.sides, np.array([through], np.int32), False, girth), 1
+        self.roots, self._outlook = self._rooted.roots, foresee(self._rooted, depth)
+        self._largest_tree = self._outlook.largest_tree
+        self.cycles = len(self.roots) * self._outlook.cycles
         """An estimate of the cycles that the roots will find."""
-        self._other_seconds = _SECONDS_A_ROOT + sum(paths) * _SECONDS_A_PATH + pairs * _SECONDS_A_PAIR
-        self.seconds = len(self.roots) * (self._other_seconds + meetings * _SECONDS_A_MEETING)
+        self.seconds = len(self.roots) * self._outlook.seconds
 
     def refine(self) -> None:
         """Correct `seconds` by a trial on a few roots: in a lattice or a chain, paths meet more than at random."""
         roots = self.roots[len(self.roots) // (2 * _ROOTS_A_TRIAL) :: _ROOTS_A_TRIAL].copy()
         try:
-            meetings = int(self._join(roots, 1, TOTALS, None)[0][0]) / len(roots) * self._depth
+            meetings = int(self._join(roots, 1, TOTALS, None)[0][0]) / len(roots)
         except Abandoned:
             return
-        self.seconds = len(self.roots) * (self._other_seconds + meetings * _SECONDS_A_MEETING)
+        self.seconds += (
+            len(self.roots) * max(meetings - self._outlook.meetings, 0) * self._depth * SECONDS_A_MEETING_STEP
+        )
 
     @property
     def has_tiny_trees(self) -> bool:
-        """Whether a root has so few paths that no sweep over the graph can compete."""
-        return self._largest_tree < _TINY_TREE
+        return self._largest_tree < TINY_TREE
 
     @property
     def all_cycles(self) -> float:
@@ -148,34 +134,39 @@ class PathPlan:
     def _path_limit(self, threads: int) -> int:
         """The most paths that one thread may hold. Abandoned if that is plainly too few."""
         if self.seconds < BRIEF_SECONDS:
-            limit = min(MAX_PATHS, int(_BRIEF_EXCESS * self._largest_tree) + _ROOM_GROWTH * _FOREST_PATHS)
+            limit = min(MAX_PATHS, int(_BRIEF_EXCESS * self._largest_tree) + _ROOM_GROWTH * FOREST_PATHS)
         else:
             limit = min(MAX_PATHS, int(_USABLE_MEMORY * free_memory()) // (BYTES_A_PATH * threads))
         if self._largest_tree > 2 * limit or self.seconds > _HOPELESS_SECONDS:
             raise Abandoned
         return limit
 
-    def _seconds_for(self, wanted: Wanted) -> float:
-        seconds = 2 * self.seconds if wanted.edges else self.seconds
+    def seconds_for(self, wanted: Wanted) -> float:
+        """The time on one thread, when more than the totals may be wanted."""
+        seconds = self.seconds
+        if wanted.edges or wanted.is_sorted:
+            seconds = max(seconds, len(self.roots) * self._outlook.grouped_seconds) * (
+                _EDGE_FACTOR if wanted.edges else 1
+            )
         if wanted.is_sorted:
             seconds += self.cycles * (_SECONDS_A_WEIGHED_PAIR if wanted.emd_side == NO_SIDE else _SECONDS_AN_EMD)
         return seconds
 
     def _join(self, roots: np.ndarray, threads: int, wanted: Wanted, patience: Patience | None) -> list[np.ndarray]:
         graph, depth, limit = self._rooted, self._depth, self._path_limit(threads)
-        seconds = self._seconds_for(wanted) * len(roots) / len(self.roots)
-        if seconds > _SHUFFLED_FROM_SECONDS and self._largest_tree > _FOREST_PATHS:
+        seconds = self.seconds_for(wanted) * len(roots) / len(self.roots)
+        if seconds > _SHUFFLED_FROM_SECONDS and self._largest_tree > FOREST_PATHS:
             roots = np.random.default_rng(0).permutation(roots)
         if roots is not graph.roots:
             graph = graph._replace(roots=roots)
         shapes = wanted.shapes(self._graph, graph.girth, depth, threads)
         weights = _NOTHING if wanted.weights is None else wanted.weights
-        trees = max(1, min(int(_FOREST_PATHS / (self._largest_tree + 1)), _MOST_TREES))
+        trees, likely_room = forest_size(self._largest_tree)
 
         def work(tickets: Tickets) -> list[np.ndarray]:
             counts, edge_counts, histogram = (np.zeros(shape, np.int64) for shape in shapes)
             load = _NOTHING if wanted.emd_side == NO_SIDE else np.zeros(max(self._graph.shape), np.int64)
-            unit, room = NO_UNIT, min(int(2 * trees * self._largest_tree) + _SPARE_PATHS, limit)
+            unit, room = NO_UNIT, int(min(likely_room, limit))
             while room > 2 * trees + SPAN:
                 partners = np.zeros(room, np.int64) if wanted.edges else _NOTHING
                 ledger = Ledger(counts, partners, edge_counts, histogram, weights, wanted.emd_side)
@@ -193,11 +184,3 @@ class PathPlan:
             for total, addend in zip(totals, part, strict=True):
                 total += addend
         return totals
-
-
-def _unevenness(checks: int) -> float:
-    """The mean square of the number of paths from a root, over the square of its mean, under deletion.
-
-    A root with a part x of the checks left keeps x^k of the paths that pass k more checks, and x is uniform.
-    """
-    return (checks + 1) ** 2 / (2 * checks + 1)
