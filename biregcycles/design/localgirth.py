@@ -10,8 +10,8 @@ from biregcycles.graph.girth import core_degrees
 from biregcycles.graph.sides import Side, common_degree
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph, from_edges
 from biregcycles.runtime.feedback import Activity
-from biregcycles.runtime.jit import helper, kernel
-from biregcycles.runtime.scalars import at, prefetch, put
+from biregcycles.runtime.jit import helper, kernel, subroutine
+from biregcycles.runtime.scalars import at, keep_tight, prefetch, put, seldom
 from biregcycles.runtime.threads import share, thread_count
 from biregcycles.runtime.tickets import NO_UNIT, Tickets, take
 
@@ -71,7 +71,7 @@ def _in_turn(level: tuple[int, int], turn: int) -> int:
     return level[1] - 1 - (turn >> 1) if turn & 1 else level[0] + (turn >> 1)
 
 
-@helper
+@subroutine
 def _meets_other(scratch: _Scratch, first: int, last: int, node: int, branch: int) -> bool:
     """Whether the node stands in these places of the queue, on another branch."""
     found = False
@@ -80,7 +80,7 @@ def _meets_other(scratch: _Scratch, first: int, last: int, node: int, branch: in
     return found
 
 
-@helper
+@subroutine
 def _grow_level(
     side: Side, degree: int, seen: np.ndarray, scratch: _Scratch, level: tuple[int, int]
 ) -> tuple[int, bool]:
@@ -88,6 +88,7 @@ def _grow_level(
 
     `degree` is that of every node of the side, or 0.
     """
+    keep_tight()
     (starts, neighbours), queue, size, tail = side, scratch.queue, level[1] - level[0], level[1]
     for turn in range(-min(_AHEAD, size), size):
         ahead = at(queue, _in_turn(level, min(turn + min(_AHEAD, size), size - 1)))
@@ -102,7 +103,7 @@ def _grow_level(
             other, edge = at(neighbours, edge), edge + 1
             word, bit = at(seen, other >> _WORD_SHIFT), 1 << (other & _WORD_MASK)
             is_new = word & bit == 0
-            if not (is_new | (other == back)) and _meets_other(scratch, level[1], tail, other, branch):
+            if seldom(not (is_new | (other == back))) and _meets_other(scratch, level[1], tail, other, branch):
                 return tail, True
             put(seen, other >> _WORD_SHIFT, word | bit)
             put(queue, tail, other)
