@@ -37,7 +37,7 @@ def analyze_many(
 
     `sources` holds files, folders, globs and matrices, or maps names to matrices. They are analysed one by one in this
     process, unless `jobs` asks for local processes or `executor` is a Dask client or a concurrent.futures executor,
-    which is left open. `options` are `max_length`, `counts_only`, `spectrum`, and those of `load`.
+    which is left open. `options` are `max_length`, `counts_only`, `spectrum`, `gap`, `solver`, and those of `load`.
 
     >>> [outcome.counts for outcome in analyze_many({"square": [[1, 1], [1, 1]]})]
     [{4: 1, 6: 0}]

@@ -9,7 +9,7 @@ from typing import Any
 
 from biregcycles.errors import InputError, require_integer
 from biregcycles.runtime.cluster import Cluster, as_cluster
-from biregcycles.runtime.executors import check_executor, slots_of
+from biregcycles.runtime.executors import check_executor, local_slots, slots_of
 from biregcycles.runtime.machine import cores, free_memory
 
 _USABLE = 0.8
@@ -52,7 +52,7 @@ def open_workers(executor: Any, jobs: int | None) -> Iterator[Workers]:
 
         with ProcessPool(jobs) as pool:
             yield Workers(pool, _USABLE * free_memory())
-    elif hasattr(executor, "_max_workers"):  # the standard pools have this, and are local
+    elif local_slots(executor):
         yield Workers(executor, _USABLE * free_memory())
     else:
         yield Workers(as_cluster(executor) or executor, None)

@@ -24,9 +24,14 @@ def check_executor(executor: Any) -> None:
         raise InputError(f"executor must be a Dask client or a concurrent.futures executor, not {executor!r}")
 
 
+def local_slots(executor: Any) -> int | None:
+    """The workers of one of the standard pools, which run on this machine. None for any other executor."""
+    return getattr(executor, "_max_workers", None)
+
+
 def slots_of(executor: Any) -> int:
-    """How many tasks run at once. The standard pools have `_max_workers`."""
-    return executor.slots if isinstance(executor, Cluster) else getattr(executor, "_max_workers", UNKNOWN_SLOTS)
+    """How many tasks run at once."""
+    return executor.slots if isinstance(executor, Cluster) else local_slots(executor) or UNKNOWN_SLOTS
 
 
 def finished(executor: Any, futures: Collection[Future[T]], seconds: float) -> set[Future[T]]:

@@ -29,7 +29,9 @@ _HOPELESS = 64
 _WORK_A_TRY = 8
 _GUESSES = 16
 _ENDLESS = 2**62
-_CHECKS, _VARIABLES = range(2)
+_VARIABLES = 1
+"""As a side. The checks are side 0."""
+
 _HOLES, _FEWEST, _MOVES, _STUCK, _SIDE = range(5)
 _WORD_SHIFT, _WORD_MASK = 6, 63
 

@@ -33,42 +33,47 @@ class _Walks(NamedTuple):
     reached: np.ndarray
 
 
-def completed(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.ndarray | None:
-    """All m eigenvalues, ascending, if these ascending ones, with a few of them repeated, have the right traces."""
-    norm, missing = float(values[-1]) or 1.0, graph.m - len(values)
-    scaled = values / norm
-    excess = np.zeros(0)
-    for distinct in range(1, min(missing, MOST_REPEATING) + 1) if missing else [0]:
-        powers = min(max(2 * distinct, _CHECKED_POWERS), _most_powers(norm))
-        if powers < 2 * distinct:
-            break
-        if len(excess) <= powers:
-            excess = _excess(graph, values, powers, activity)
-        places, times = _repeats(scaled, excess, distinct)
-        exponents = np.arange(len(excess))
-        left = excess - scaled[places] ** exponents[:, None] @ times
-        if (np.abs(left) <= np.maximum(exponents, 1) * (_TOLERANCE + graph.m * _TOLERANCE_A_VALUE)).all():
-            return np.sort(np.concatenate((values, np.repeat(values[places], times))))
-    return None
+class Moments:
+    """The traces of one graph, computed as far as they are needed."""
 
+    def __init__(self, graph: TannerGraph) -> None:
+        self._graph, self._m = graph, graph.m
+        self._traces: list[int] = []
 
-def lacking(graph: TannerGraph, values: np.ndarray, activity: Activity) -> np.ndarray:
-    """Roughly where the eigenvalues lie that are not among these ascending ones, if they are only a few."""
-    norm = float(values[-1]) or 1.0
-    distinct = max(min(graph.m - len(values), MOST_REPEATING, _most_powers(norm) // 2), 1)
-    return norm * _prony(_excess(graph, values, 2 * distinct, activity), distinct)
+    def completed(self, values: np.ndarray, activity: Activity) -> np.ndarray | None:
+        """All m eigenvalues, ascending, if these ascending ones, with a few of them repeated, have the right traces."""
+        norm, missing = float(values[-1]) or 1.0, self._m - len(values)
+        scaled = values / norm
+        for distinct in range(1, min(missing, MOST_REPEATING) + 1) if missing else [0]:
+            powers = min(max(2 * distinct, _CHECKED_POWERS), _most_powers(norm))
+            if powers < 2 * distinct:
+                break
+            excess = self._excess(values, powers, activity)
+            places, times = _repeats(scaled, excess, distinct)
+            exponents = np.arange(len(excess))
+            left = excess - scaled[places] ** exponents[:, None] @ times
+            if (np.abs(left) <= np.maximum(exponents, 1) * (_TOLERANCE + self._m * _TOLERANCE_A_VALUE)).all():
+                return np.sort(np.concatenate((values, np.repeat(values[places], times))))
+        return None
+
+    def lacking(self, values: np.ndarray, activity: Activity) -> np.ndarray:
+        """Roughly where the eigenvalues lie that are not among these ascending ones, if they are only a few."""
+        norm = float(values[-1]) or 1.0
+        distinct = max(min(self._m - len(values), MOST_REPEATING, _most_powers(norm) // 2), 1)
+        return norm * _prony(self._excess(values, 2 * distinct, activity), distinct)
+
+    def _excess(self, values: np.ndarray, powers: int, activity: Activity) -> np.ndarray:
+        """By power from 0: the trace less the sum over these values, in units of the largest."""
+        if len(self._traces) <= powers:
+            self._traces = _traces(self._graph, powers, activity)
+        norm = float(values[-1]) or 1.0
+        scaled = [float(Fraction(self._traces[k]) / Fraction(norm) ** k) for k in range(powers + 1)]
+        return np.array([trace - math.fsum((values / norm) ** k) for k, trace in enumerate(scaled)])
 
 
 def _most_powers(norm: float) -> int:
     """A diagonal entry of the k-th power is at most norm^k, and must fit in int64."""
     return int(62 / math.log2(norm + 1))
-
-
-def _excess(graph: TannerGraph, values: np.ndarray, powers: int, activity: Activity) -> np.ndarray:
-    """By power from 0: the trace less the sum over these values, in units of the largest."""
-    norm = float(values[-1]) or 1.0
-    traces = [float(Fraction(trace) / Fraction(norm) ** k) for k, trace in enumerate(_traces(graph, powers, activity))]
-    return np.array([trace - math.fsum((values / norm) ** k) for k, trace in enumerate(traces)])
 
 
 def _prony(excess: np.ndarray, distinct: int) -> np.ndarray:

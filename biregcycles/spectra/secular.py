@@ -55,7 +55,7 @@ def eigenvalues(graph: TannerGraph, closed: TannerGraph, activity: Activity) -> 
         _bisect(change, tickets, np.empty((_HIGH + 1, LANES)), values)
 
     share(work, -(-graph.m // LANES), thread_count(None), next(stages))
-    checked = moments.completed(graph, np.sort(np.maximum(values[: graph.m], 0)), next(stages))
+    checked = moments.Moments(graph).completed(np.sort(np.maximum(values[: graph.m], 0)), next(stages))
     if checked is None:
         raise NumericalError('the secular equation gave eigenvalues with wrong traces; use the dense solver "gram"')
     return checked

@@ -2,7 +2,8 @@
 
 A cycle of length 2l through the root is two paths of length l that end at one node and share no inner node. Paths
 are kept as a tree, level by level. Those with the same end are found through a small hash table that stays in the
-cache. Counts grow by at most 64 a step, so int64 would take years to overflow.
+cache or, where few paths meet and only totals are wanted, by rare.py. Counts grow by at most 64 a step, so
+int64 would take years to overflow.
 """
 
 from typing import NamedTuple

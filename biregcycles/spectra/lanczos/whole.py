@@ -57,7 +57,7 @@ def eigenvalues(graph: TannerGraph, activity: Activity) -> np.ndarray:
     search = _Search(graph, activity)
     distinct = search.distinct_values()
     for attempt in range(1, _TRIES + 1):
-        if 0 < len(distinct) <= graph.m and (values := moments.completed(graph, distinct, search.pause())) is not None:
+        if 0 < len(distinct) <= graph.m and (values := search.completed(distinct)) is not None:
             return values
         if attempt == _TRIES or search.recurrence.is_exhausted or graph.m - len(distinct) > 2 * moments.MOST_REPEATING:
             break
@@ -82,7 +82,7 @@ class _Pause(Activity):
 
 class _Search:
     def __init__(self, graph: TannerGraph, activity: Activity) -> None:
-        self._graph, self._m, self._activity, gram = graph, graph.m, activity, Gram(graph)
+        self._moments, self._m, self._activity, gram = moments.Moments(graph), graph.m, activity, Gram(graph)
         self._expected, self._found = _expected_steps(graph), 0
         is_deflated = graph.is_biregular and graph.m > 1
         self._known = [gram.ceiling] if is_deflated else []
@@ -91,7 +91,7 @@ class _Search:
         self._advance(_FIRST_STEPS)
         self._edges = self._window_edges(gram.ceiling)
 
-    def pause(self) -> Activity:
+    def _pause(self) -> Activity:
         """Most values come late, so progress is the steps taken of those expected, which grow if values are lacking."""
         steps = self.recurrence.steps
         left = max(self._expected - steps, steps * (1 - self._found / self._m) / 2)
@@ -102,7 +102,7 @@ class _Search:
         last = recurrence.steps + steps + -(recurrence.steps + steps) % BLOCK
         while recurrence.steps < last and not recurrence.is_exhausted:
             recurrence.advance(last)
-            self.pause().report(None)
+            self._pause().report(None)
 
     def _window_edges(self, ceiling: float) -> np.ndarray:
         """Windows with about equally many values, by the Gauss quadrature of the first steps."""
@@ -121,6 +121,9 @@ class _Search:
         found = self._solve(np.arange(len(self._edges) - 1), _RIPE)
         return self._merged(np.append(found, self._known), RESOLUTION)
 
+    def completed(self, values: np.ndarray) -> np.ndarray | None:
+        return self._moments.completed(values, self._pause())
+
     def mended(self, values: np.ndarray, ripeness: float) -> np.ndarray:
         """The values without blurred copies, and with any that the start vector hardly touches.
 
@@ -130,7 +133,7 @@ class _Search:
         values = self._merged(values, moments.RELATIVE_ERROR)
         if not 0 < len(values) < self._m:
             return values
-        homes = np.searchsorted(self._edges[1:-1], moments.lacking(self._graph, values, self.pause()))
+        homes = np.searchsorted(self._edges[1:-1], self._moments.lacking(values, self._pause()))
         self._advance(self._m // _MENDING_ROUNDS + BLOCK)
         found = self._merged(self._solve(np.unique(homes), ripeness), moments.RELATIVE_ERROR)
         is_new = np.abs(found[:, None] - values).min(axis=1) > moments.RELATIVE_ERROR * self._norm
@@ -146,7 +149,7 @@ class _Search:
             if self.recurrence.is_exhausted:
                 windows[:, 2] = 0
             matrix = Tridiagonal.of(*self.recurrence.tridiagonal, self._norm, self.recurrence.is_exhausted)
-            ritz = solve_windows(matrix, windows, self.pause())
+            ritz = solve_windows(matrix, windows, self._pause())
             done, kept = self._judge(ritz, windows)
             values.append(ritz.values[kept])
             weights.append(ritz.weights[kept] * self._m)
