@@ -6,6 +6,7 @@ import biregcycles as bc
 from biregcycles.counting.lanes.laneplan import CELL_TYPES, LanePlan
 from biregcycles.design import edgewalks
 from biregcycles.graph.accumulator import close_ring
+from biregcycles.graph.inputs import USUAL_VALUE_TYPES
 from biregcycles.graph.sides import INDEX_TYPES
 from biregcycles.runtime.feedback import Activity
 from biregcycles.search import sieve, symmetric
@@ -26,6 +27,8 @@ def _counting() -> None:
         matrix = graph.matrix
         matrix.indptr, matrix.indices = matrix.indptr.astype(index_type), matrix.indices.astype(index_type)
         bc.count_cycles(matrix)
+    for value_type in USUAL_VALUE_TYPES:
+        bc.TannerGraph(graph.matrix.astype(value_type))
     bc.count_cycles(graph, 8, "enumerate")
     bc.rank(graph)
 

@@ -20,7 +20,8 @@ from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.jit import allocating_kernel, portable
 from biregcycles.runtime.tickets import tickets_for_one
 
-MOST_EDGES = 100_000
+_LARGEST_BLOCK = 250_000
+"""The lists of about 100,000 edges. On a larger graph, the girth alone may take too long without progress."""
 
 _SECONDS = 1e-3
 """Longer work gains more from a second thread than the Python around it costs."""
@@ -33,6 +34,8 @@ _BYTE_CELLS = 0
 def count(graph: TannerGraph, max_length: int | None) -> tuple[int | None, dict[int, int] | None]:
     """The girth and the counts to `max_length`, by default 2g - 2. Either is None if it was not found briefly."""
     block, rows, columns, _ = graph.lists
+    if len(block) > _LARGEST_BLOCK:
+        return None, None
     girth, depth, found = _count(block, rows, columns, max_length or _DEFAULT_LENGTH)
     if depth == _UNKNOWN:
         return girth or None, None

@@ -64,16 +64,20 @@ def count_cycles(
     CycleCounts(girth=4, counts={4: 9, 6: 6}, method='walks')
     """
     graph = as_graph(H)
-    require_choice("method", method, METHODS)
-    max_length = check_length(graph, max_length)
+    if method != "auto":  # on a short code, each call that is spared here is a few percent of the time
+        require_choice("method", method, METHODS)
+    if max_length is not None:
+        max_length = check_length(graph, max_length)
     if threads is not None:
         thread_count(threads)
-    check_executor(executor)
-    closed, girth = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None, None
-    if not closed and method in ("auto", "walks") and graph.edges <= brief.MOST_EDGES:
+    if executor is not None:
+        check_executor(executor)
+    girth = None
+    if method in ("auto", "walks"):
         girth, counts = brief.count(graph, max_length)
         if counts is not None:
             return CycleCounts(girth, counts, "walks")
+    closed = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None
     workers = thread_count(threads)
     if method in ("spectral", "closed-walks") and not graph.is_biregular:
         variables, checks = graph.variable_degrees, graph.check_degrees

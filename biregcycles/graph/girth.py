@@ -182,18 +182,19 @@ def _forget(seen: np.ndarray) -> None:
 def _least_possible(sides: tuple[Side, Side], lift: int, scratch: _Scratch) -> int:
     """4 if a brief look finds a 4-cycle, 6 if it shows that there is none, and otherwise 0.
 
-    Girths of 4 and 6 are the usual ones, and this spares them most of the deep searches.
+    Girths of 4 and 6 are the usual ones, and this spares them most of the deep searches. The look begins at the last
+    check, since a cycle is seen from the later of its two.
     """
     keep_tight()
     m, allowance = len(sides[0].starts) - 1, min(_STEPS_AN_EDGE * len(sides[0].neighbours), _STEPS_A_CALL)
     _forget(scratch.seen[:m])
-    root = 0
-    while root < m and allowance > 0:
-        shortest, steps = _search_two_levels(sides, root + lift - 1, scratch)
+    root = m - 1
+    while root >= 0 and allowance > 0:
+        shortest, steps = _search_two_levels(sides, root, scratch)
         if shortest == 4:
             return 4
-        root, allowance = root + lift, allowance - steps
-    return 6 if root >= m else 0
+        root, allowance = root - lift, allowance - steps
+    return 6 if root < 0 else 0
 
 
 @kernel

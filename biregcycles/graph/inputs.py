@@ -13,13 +13,14 @@ from biregcycles.graph.limits import MAX_NODES, require_size
 from biregcycles.graph.objects import as_array, biadjacency, is_from
 from biregcycles.graph.sides import Lists, link_lists
 from biregcycles.runtime.feedback import note
+from biregcycles.runtime.jit import kernel
 
-_FEW_VALUES = 10_000
+USUAL_VALUE_TYPES = tuple(map(np.dtype, (np.int64, np.float64, np.uint8, np.bool_, np.int8, np.int32)))
 
 
 def lists_of(H: Any) -> Lists:
     """The adjacency lists of the graph whose edges are the non-zero entries of H."""
-    if sp.issparse(H):
+    if type(H) is sp.csr_array or sp.issparse(H):  # the first test is the quicker
         return _from_sparse(H)
     if (matrix := biadjacency(H)) is not None:
         return _from_sparse(matrix)
@@ -63,11 +64,18 @@ def _from_sparse(H: Any) -> Lists:
 
 
 def _are_ones(values: np.ndarray) -> bool:
-    """For a short code, comparing bytes takes a fraction of the time that NumPy needs to begin."""
-    if not 0 < len(values) < _FEW_VALUES:
-        return not np.count_nonzero(values != 1)
-    data = values.tobytes()
-    return values.item(0) == 1 and data.startswith(memoryview(data)[values.itemsize :])
+    """For a short code, a kernel takes a fraction of the time that NumPy needs to begin."""
+    if values.dtype in USUAL_VALUE_TYPES and values.flags.carray:
+        return _has_only_ones(values)
+    return not np.count_nonzero(values != 1)
+
+
+@kernel
+def _has_only_ones(values: np.ndarray) -> bool:
+    has_other = False
+    for place in range(len(values)):
+        has_other |= values[np.uint64(place)] != 1
+    return not has_other
 
 
 def _checked_entries(H: Any) -> Any:

@@ -138,3 +138,11 @@ def test_the_lift_is_the_largest_that_fits(h):
 
     common = np.gcd(*h.shape)
     assert bc.TannerGraph(h).lift == max(z for z in range(1, common + 1) if common % z == 0 and fits(z))
+
+
+@pytest.mark.parametrize("dtype", [bool, np.int8, np.uint8, np.int16, np.int32, np.int64, np.float32, float, complex])
+@pytest.mark.parametrize("place", [0, 70, 199])
+def test_a_stored_zero_is_no_edge_wherever_it_stands(dtype, place):
+    h = sp.csr_array(np.ones((2, 100), dtype))
+    h.data[place] = 0
+    assert dense(bc.TannerGraph(h)) == (np.arange(200) != place).reshape(2, 100).tolist()
