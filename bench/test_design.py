@@ -1,5 +1,7 @@
 """Edits a second, cost tables, and where the cycles are."""
 
+import functools
+
 import numpy as np
 
 import biregcycles as bc
@@ -63,12 +65,16 @@ def test_shift_costs(meter):
 
 
 def test_local_girth(meter):
-    short, long = (bc.codes.random_biregular(n, 3, 6, 0) for n in sized((64_800, 648_000), (100, 1000)))
-    bc.local_girth(short)
-    girths, seconds = meter.time(lambda: bc.local_girth(long), 1, short=lambda: bc.local_girth(short))
-    np.testing.assert_array_equal(girths == 4, bc.local_counts(long, 4).variables[4] > 0)
-    for graph, time in ((short, meter.seconds["short"]), (long, seconds)):
+    """Each search ends on a whole level, so one step of ten in the length costs more than the next, or less."""
+    graphs = [bc.codes.random_biregular(n, 3, 6, 0) for n in sized((6480, 64_800, 648_000), (100, 400, 1000))]
+    short, middle, long = (functools.partial(bc.local_girth, graph) for graph in graphs)
+    short()
+    girths, seconds = meter.time(long, 3, short=short, middle=middle)
+    np.testing.assert_array_equal(girths == 4, bc.local_counts(graphs[-1], 4).variables[4] > 0)
+    for graph, time in zip(graphs, (meter.seconds["short"], meter.seconds["middle"], seconds), strict=True):
         meter.row("tasks", {"Task": f"`local_girth`, (3,6) code, n = {graph.n}", "Time": (time, "s"), "A second": None})
+    what = f"Time for `local_girth` at 10 times the length, in the mean from n = {graphs[0].n} to {graphs[-1].n}"
+    meter.compare(what, (seconds / meter.seconds["short"]) ** 0.5)
 
 
 def test_emd(meter):

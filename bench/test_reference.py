@@ -23,6 +23,9 @@ def lifted(rows, columns, lift, girth):
 
 UNSTRUCTURED = {
     "(3,6), short": lambda: girth_six(sized(1008, 60)),
+    "(3,6), short, with 4-cycles": lambda: bc.codes.random_biregular(sized(1008, 60), 3, 6, 0),
+    "(2,4)": lambda: girth_six(sized(4000, 60), 2, 4),
+    "(2,4), with 4-cycles": lambda: bc.codes.random_biregular(sized(4000, 60), 2, 4, 1),
     "(3,6), with 4-cycles": lambda: bc.codes.random_biregular(sized(8000, 60), 3, 6, 0),
     "(3,6)": lambda: girth_six(sized(8000, 100)),
     "(3,6), long": lambda: girth_six(sized(64_800, 200)),
@@ -43,6 +46,7 @@ WELL_KNOWN = [
     *("MACKAY_504_1008.alist", "8000.4000.3.483.a", "10000.10000.3.631.a", "4000.2000.4.244", "816.55.178.a"),
     *("Margulis2640.1320.3.alist", "PEGReg504x1008.a", "PEGirReg504x1008.a", "10GBPS-ETHERNET_1723_2048.alist"),
     *("16383.2130.3.txt", "DVB-S2_64800x32400.alist", "ccsds_c2.qc", "NR_1_1_192.qc"),
+    *("96.3.963.txt", "H2064_516_sparse.mat", "sp.9000.6000.4500.1.gz"),
 ]
 
 
@@ -54,7 +58,10 @@ def published_files():
 
 
 def race(meter, table, label, graph):
-    """The reference is given the girth, and is charged only for the time in its C code."""
+    """The reference is given the girth, and is charged only for the time in its C code.
+
+    It runs before each of our two calls, so that neither finds its code and data left in the caches by the other.
+    """
     h, girth, times = graph.matrix, bc.count_cycles(graph).girth, []
 
     def run_reference():
@@ -62,7 +69,7 @@ def race(meter, table, label, graph):
         times.append(seconds)
         return counts
 
-    rivals = {"reference": run_reference, "one": lambda: bc.count_cycles(h, threads=1)}
+    rivals = {"reference": run_reference, "one": lambda: bc.count_cycles(h, threads=1), "again": run_reference}
     result, two = meter.time(lambda: bc.count_cycles(h, threads=2), 15, 1.5, **rivals)
     assert result.counts == meter.results["one"].counts == meter.results["reference"]
     theirs = statistics.median(times)

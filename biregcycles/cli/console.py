@@ -6,32 +6,11 @@ from contextlib import contextmanager
 from time import monotonic
 from typing import Any
 
-from biregcycles.runtime.feedback import compiling, describe_seconds, listen
+from biregcycles.runtime.feedback import Pace, compiling, describe_seconds, listen
 from biregcycles.runtime.markup import printable
 
 _QUIET_SECONDS = 1.0
 _LINE_EVERY_SECONDS = 15.0
-
-_PACE_SECONDS = 0.5
-"""How long progress is watched before the time left is told from it."""
-
-
-class _Pace:
-    """The time left for the work at hand, from its progress since that first moved."""
-
-    def __init__(self) -> None:
-        self._label, self._latest = "", 0.0
-        self._first: tuple[float, float] | None = None
-
-    def seconds_left(self, label: str, fraction: float | None) -> float | None:
-        now = compiling.work_clock()
-        if label != self._label or (fraction is not None and fraction < self._latest / 2):
-            self._label, self._first = label, None
-        if not fraction:
-            return None
-        self._latest, self._first = fraction, self._first or (now, fraction)
-        watched, gained = now - self._first[0], fraction - self._first[1]
-        return (1 - fraction) * watched / gained if watched > _PACE_SECONDS and gained > 0 else None
 
 
 class _Display:
@@ -39,13 +18,15 @@ class _Display:
 
     def __init__(self) -> None:
         self._bar: Any = None
-        self._pace = _Pace()
+        self._label, self._pace = "", Pace()
         self._started: float | None = None
         self._next = 0.0
         self._said_nothing_of_the_end = False
 
     def show(self, label: str, fraction: float | None, remark: str = "") -> None:
-        seconds, now = self._pace.seconds_left(label, fraction), monotonic()
+        if label != self._label:
+            self._label, self._pace = label, Pace()
+        seconds, now = self._pace.seconds_left(fraction), monotonic()
         if self._started is None:  # imports and compiling came before, and are no sign of long work
             self._started, self._next = now, now + _QUIET_SECONDS
         left = "" if seconds is None else f"{describe_seconds(seconds)} left"
@@ -81,7 +62,7 @@ class _Display:
     def clear(self) -> None:
         if self._bar is not None:
             self._bar.stop()
-        self._bar, self._pace, self._started, self._said_nothing_of_the_end = None, _Pace(), None, False
+        self._bar, self._pace, self._started, self._said_nothing_of_the_end = None, Pace(), None, False
 
     def hurry(self) -> None:
         if sys.stderr.isatty():

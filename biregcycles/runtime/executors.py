@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from biregcycles.errors import BiregcyclesError, InputError
 from biregcycles.runtime.cluster import Cluster, as_cluster
-from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.feedback import Activity, Waves
 
 T = TypeVar("T")
 
@@ -51,6 +51,7 @@ def spread(
     """
     executor = as_cluster(executor) or executor
     shares = min(units, max(_SHARES_A_SLOT * slots_of(executor), _LEAST_SHARES))
+    waves = Waves(activity, shares, max(slots_of(executor), 1))
     waiting, failures = list(range(shares)), [0] * shares
     running: dict[Future[T], int] = {}
     try:
@@ -75,7 +76,7 @@ def spread(
                     waiting.append(share)
                 else:
                     yield result
-            activity.report(1 - (len(waiting) + len(running)) / shares)
+            waves.report(shares - len(waiting) - len(running))
     finally:
         for future in running:
             future.cancel()

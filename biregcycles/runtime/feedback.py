@@ -19,6 +19,9 @@ LONG_SECONDS = 300.0
 _SETTLING_SECONDS = 2.0
 """How long work is watched before anything is said of its length."""
 
+_PACE_SECONDS = 0.5
+"""How long progress is watched before the time left is told from it."""
+
 _CLOCK_LIMIT = 0.95
 """Progress that is judged by the clock shows at most this, and beyond it counts as unknown."""
 
@@ -89,6 +92,25 @@ def _caller_depth() -> int:
     return depth
 
 
+class Pace:
+    """The time left, from the progress since that first moved. Whatever it took to start does not count."""
+
+    def __init__(self) -> None:
+        self._first: tuple[float, float] | None = None
+        self._latest = 0.0
+
+    def seconds_left(self, fraction: float | None) -> float | None:
+        """None until the progress has been watched long enough. A fraction that falls far begins new work."""
+        now = compiling.work_clock()
+        if fraction is not None and fraction < self._latest / 2:
+            self._first, self._latest = None, 0.0
+        if not fraction:
+            return None
+        self._latest, self._first = fraction, self._first or (now, fraction)
+        watched, gained = now - self._first[0], fraction - self._first[1]
+        return (1 - fraction) * watched / gained if watched > _PACE_SECONDS and gained > 0 else None
+
+
 class Activity:
     """One piece of work that may be long: passes on its progress, and says once if it will take very long."""
 
@@ -97,15 +119,15 @@ class Activity:
         self.seconds = seconds
         """The estimate, until the work's own pace is known."""
         self._started = compiling.work_clock()
-        self._warned = False
+        self._pace, self._warned = Pace(), False
 
     @property
     def elapsed(self) -> float:
         return compiling.work_clock() - self._started
 
     def report(self, fraction: float | None) -> None:
-        elapsed = self.elapsed
-        expected = elapsed / fraction if fraction else self.seconds
+        elapsed, left = self.elapsed, self._pace.seconds_left(fraction)
+        expected = self.seconds if left is None else elapsed + left
         if not self._warned and elapsed > _SETTLING_SECONDS and expected > LONG_SECONDS:
             self._warned = True
             note(f"{self.label} may take {describe_seconds(expected)}; Ctrl-C stops it")
@@ -134,6 +156,29 @@ class _Stage(Activity):
 
     def report(self, fraction: float | None) -> None:
         self._whole.report(None if fraction is None else self._before + self._share * fraction)
+
+
+class Waves:
+    """The progress of like units, of which several run at once and so end at about the same time.
+
+    Within a wave the clock stands in, so that work of a few long units still moves evenly. `activity.seconds` is the
+    estimate for all waves.
+    """
+
+    def __init__(self, activity: Activity, units: int, at_once: int) -> None:
+        self._activity, self._at_once, self._waves = activity, at_once, -(-units // at_once)
+        self._done, self._since, self._seconds_each = 0, activity.elapsed, activity.seconds / self._waves
+        self._started = self._since
+
+    def report(self, finished: int) -> None:
+        now = self._activity.elapsed
+        if (done := finished // self._at_once) > self._done:
+            self._done, self._since, self._seconds_each = done, now, (now - self._started) / done
+        begun = (now - self._since) / self._seconds_each if self._seconds_each else 0.0
+        if self._done or begun < _CLOCK_LIMIT:
+            self._activity.report(min((self._done + min(begun, _CLOCK_LIMIT)) / self._waves, 1.0))
+        else:
+            self._activity.report(None)
 
 
 def describe_seconds(seconds: float) -> str:

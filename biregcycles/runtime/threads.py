@@ -9,7 +9,7 @@ from typing import TypeVar
 from biregcycles.errors import NumericalError, require_integer
 from biregcycles.runtime.blas import limit_blas
 from biregcycles.runtime.crew import Job
-from biregcycles.runtime.feedback import Activity
+from biregcycles.runtime.feedback import Activity, Waves
 from biregcycles.runtime.machine import cores
 from biregcycles.runtime.tickets import FIRST_SEAT, LINE, NEXT, STOP, Tickets, new_board
 
@@ -79,10 +79,10 @@ def share(work: Callable[[Tickets], T], units: int, threads: int, activity: Acti
             parts = [sit(seats[0])] + [_await_briefly(job) for job in jobs if not job.withdraw()]
         else:
             activity.seconds /= len(jobs)
+            waves = Waves(activity, units, len(jobs))
             for job in jobs:
                 while not job.wait(_TICK_SECONDS):
-                    finished = min(board.item(NEXT), units + len(jobs)) - len(jobs)
-                    activity.report(max(finished, 0) / units)
+                    waves.report(min(board.item(NEXT) - len(jobs), units))
             parts = [job.result() for job in jobs]
     finally:
         board[STOP] = 1

@@ -26,7 +26,7 @@ _CUT = 0.4871
 """Intervals are cut off centre, since in a regular spectrum the centre may be a pole."""
 
 _SECONDS_A_PAIR = 3e-9
-_VECTORS_COST = 4
+_VECTORS_COST = 3
 _POLE, _AA, _AB, _BB = range(4)
 _POINT, _LOW, _HIGH = 0, 4, 5
 

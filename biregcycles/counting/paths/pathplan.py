@@ -40,7 +40,7 @@ _BRIEF_EXCESS = 8
 _ROOTS_A_TRIAL = 100
 
 _SHUFFLED_FROM_SECONDS = 0.5
-"""Deletion makes early roots the slowest. Longer work takes its roots in random order, so that progress is even."""
+"""The first roots have the largest trees. Longer work takes its units in random order, so that progress is even."""
 
 # Fitted to timings of the kernel.
 _SECONDS_A_WEIGHED_PAIR, _SECONDS_AN_EMD = 1.5e-9, 30e-9
@@ -155,13 +155,13 @@ class PathPlan:
     def _join(self, roots: np.ndarray, threads: int, wanted: Wanted, patience: Patience | None) -> list[np.ndarray]:
         graph, depth, limit = self._rooted, self._depth, self._path_limit(threads)
         seconds = self.seconds_for(wanted) * len(roots) / len(self.roots)
-        if seconds > _SHUFFLED_FROM_SECONDS and self._largest_tree > FOREST_PATHS:
-            roots = np.random.default_rng(0).permutation(roots)
+        trees, likely_room = forest_size(self._largest_tree)
+        if seconds > _SHUFFLED_FROM_SECONDS:
+            roots = _shuffled(roots, trees)
         if roots is not graph.roots:
             graph = graph._replace(roots=roots)
         shapes = wanted.shapes(self._graph, graph.girth, depth, threads)
         weights = _NOTHING if wanted.weights is None else wanted.weights
-        trees, likely_room = forest_size(self._largest_tree)
 
         def work(tickets: Tickets) -> list[np.ndarray]:
             counts, edge_counts, histogram = (np.zeros(shape, np.int64) for shape in shapes)
@@ -184,3 +184,10 @@ class PathPlan:
             for total, addend in zip(totals, part, strict=True):
                 total += addend
         return totals
+
+
+def _shuffled(roots: np.ndarray, run: int) -> np.ndarray:
+    """The roots in runs of this length, with the runs in random order."""
+    runs = np.random.default_rng(0).permutation(-(-len(roots) // run))
+    places = (runs[:, None] * run + np.arange(run)).ravel()
+    return roots[places[places < len(roots)]]
