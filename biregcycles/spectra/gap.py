@@ -29,6 +29,9 @@ _STEPS_A_CUBE_ROOT = 10
 _MULTIGRID_ROUNDS = 6
 _ROUGH_TOLERANCE = 1e-3
 _BRIEF_SECONDS, _BRIEF_MEMORY = 0.02, 2**27
+_CLEAR_GAP = 1e-3
+"""Each component of a bi-regular graph has the first value, so a relative gap above this leaves room for only one."""
+
 _ZERO = 1e-6
 """Relative to the first value, what the Gram matrix makes of a singular value of 0."""
 
@@ -83,7 +86,8 @@ def gap_from(graph: TannerGraph, singular_values: np.ndarray) -> SpectralGap:
     if not (graph.edges and graph.is_biregular):
         return SpectralGap(first, second, first - second, None, None)
     dv, dc = graph.edges // graph.n, graph.edges // graph.m
-    first, connected = math.sqrt(dv * dc), components(graph)[0] == 1
+    first = math.sqrt(dv * dc)
+    connected = second < (1 - _CLEAR_GAP) * first or components(graph)[0] == 1
     second = min(second, first) if connected else first
     bound = math.sqrt(dv - 1) + math.sqrt(dc - 1)
     return SpectralGap(first, second, first - second, bound, bool(connected and second <= bound + 1e-9))

@@ -8,6 +8,8 @@ from hypothesis import given
 import biregcycles as bc
 from biregcycles import codes
 from biregcycles.spectra import gap
+from biregcycles.spectra.lanczos.gather import CACHED_SLOTS
+from biregcycles.spectra.lanczos.steps import Gram, Recurrence
 from tests.oracles import matrices
 
 
@@ -63,3 +65,15 @@ def test_the_ramanujan_test():
     assert bc.spectral_gap(codes.hypercube(7)).is_ramanujan is False  # 5 > 2 sqrt 6
     assert bc.spectral_gap(sp.block_diag([np.ones((2, 2))] * 2)).is_ramanujan is False
     assert bc.spectral_gap([[1, 1], [1, 0]]).is_ramanujan is None
+
+
+@pytest.mark.parametrize("dv", [3, 4])
+def test_a_step_on_a_vector_that_outgrows_the_cache_is_that_of_scipy(dv):
+    graph = codes.random_biregular(2 * CACHED_SLOTS + 2, dv, 2 * dv, 0)
+    start = np.random.default_rng(0).standard_normal(graph.m)
+    recurrence, start = Recurrence(Gram(graph), start), start / np.linalg.norm(start)
+    recurrence.advance(1)
+    product = graph.matrix @ (graph.matrix.T @ start)
+    along = start @ product
+    expected = (along, np.linalg.norm(product - along * start))
+    assert (recurrence.tridiagonal[0][0], recurrence.next_length) == pytest.approx(expected, rel=1e-12)

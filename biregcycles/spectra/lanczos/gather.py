@@ -13,11 +13,16 @@ from biregcycles.graph.sides import Side
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.jit import helper, kernel
 from biregcycles.runtime.reals import MOST_LANES
-from biregcycles.runtime.scalars import at, put, real_at
+from biregcycles.runtime.scalars import at, prefetch, put, real_at
 
 _HEAVIEST_LIGHT = 3
 _BUNDLE = 4
 _LEAST_CHUNK, _MOST_CHUNKS = 1024, 64
+
+CACHED_SLOTS = 100_000
+"""A longer vector outgrows a core's cache, and its entries are then asked for _AHEAD places early."""
+
+_AHEAD = 32
 
 _Sums = tuple[float, float, float, float]
 
@@ -56,7 +61,7 @@ def lay_out(graph: TannerGraph) -> tuple[Gather, np.ndarray]:
     widths = np.zeros(zero, np.int64)
     widths[check_slots], widths[variable_slots[heavy]] = lengths, degrees[heavy]
     starts = _BUNDLE * np.concatenate(([0], np.cumsum(widths.reshape(-1, _BUNDLE).max(axis=1))))
-    indices = np.full(starts[-1], zero, np.uint16 if zero < 2**16 else np.uint32)
+    indices = np.full(starts[-1] + _AHEAD, zero, np.uint16 if zero < 2**16 else np.uint32)
     _fill(graph.sides, (check_slots, variable_slots), starts, indices)
     diagonal = np.zeros(chunks * chunk_rows)
     diagonal[check_slots] = matrix @ ~is_heavy
@@ -115,6 +120,11 @@ def gather_sums(layout: Gather, source: np.ndarray, first: int, target: np.ndarr
     for bundle in range(len(target) // _BUNDLE):
         end = at(layout.starts, first // _BUNDLE + bundle + 1)
         sums = (0.0, 0.0, 0.0, 0.0)
+        while len(source) > CACHED_SLOTS and place < end:
+            for row in range(_BUNDLE):
+                prefetch(source, at(indices, place + _AHEAD + row))
+            sums = _add_four(sums, source, indices, place)
+            place += _BUNDLE
         while place + 3 * _BUNDLE <= end:
             sums = _add_four(_add_four(sums, source, indices, place), source, indices, place + _BUNDLE)
             sums = _add_four(sums, source, indices, place + 2 * _BUNDLE)

@@ -19,11 +19,10 @@ from biregcycles.runtime.reals import LANES, load, multiply_add, spread, store
 from biregcycles.runtime.scalars import fetch, fetch_add, prefetch, replace_if
 from biregcycles.runtime.threads import SHARE_SECONDS, thread_count
 from biregcycles.runtime.tickets import LINE
-from biregcycles.spectra.lanczos.gather import Gather, entries, gather_sums, lay_out
+from biregcycles.spectra.lanczos.gather import CACHED_SLOTS, Gather, entries, gather_sums, lay_out
 
 _SECONDS_AN_ENTRY, _SECONDS_A_ROW = 0.35e-9, 1e-9
-_CACHED_ROWS = 100_000
-"""Each time that the vector outgrows this, up to twice, an entry costs as much again."""
+"""Each time that the vector outgrows CACHED_SLOTS, up to twice, an entry costs as much again."""
 
 _CALL_SECONDS = 0.04
 """Between calls, Ctrl-C gets through and the helpers come back."""
@@ -65,7 +64,7 @@ class _Call(NamedTuple):
 
 def step_seconds(graph: TannerGraph) -> float:
     """A rough time for one step on two cores."""
-    return entries(graph) * _SECONDS_AN_ENTRY * (1 + min(graph.m / _CACHED_ROWS, 2)) + graph.m * _SECONDS_A_ROW
+    return entries(graph) * _SECONDS_AN_ENTRY * (1 + min(graph.m / CACHED_SLOTS, 2)) + graph.m * _SECONDS_A_ROW
 
 
 class Gram:
@@ -206,7 +205,7 @@ def _take_steps(layout: Gather, state: _State, call: _Call, seat: int) -> None:
         step, kind = call.first + phase // phases_a_step, phase % phases_a_step + skipped
         if step == call.last or (seat and fetch(board, _ALONE)):
             return
-        if kind != _UPDATE and call.threads > 1 and len(state.slots) < _CACHED_ROWS:
+        if kind != _UPDATE and call.threads > 1 and len(state.slots) <= CACHED_SLOTS:
             for slot in range(0, len(state.slots), LINE):  # what other cores wrote comes much faster in order
                 prefetch(state.slots, slot)
         done = 0
