@@ -22,7 +22,7 @@ from biregcycles.errors import (
     TooLargeError,
 )
 
-__version__ = "1.1.0"
+__version__ = "1.1.1"
 
 _HOMES = {
     "batch.many": ("analyze_many",),
