@@ -51,7 +51,7 @@ def spread(
     """
     executor = as_cluster(executor) or executor
     shares = min(units, max(_SHARES_A_SLOT * slots_of(executor), _LEAST_SHARES))
-    waves = Waves(activity, shares, max(slots_of(executor), 1))
+    waves = Waves(activity, shares, slots_of(executor))
     waiting, failures = list(range(shares)), [0] * shares
     running: dict[Future[T], int] = {}
     try:

@@ -166,9 +166,10 @@ class Waves:
     """
 
     def __init__(self, activity: Activity, units: int, at_once: int) -> None:
-        self._activity, self._at_once, self._waves = activity, at_once, -(-units // at_once)
-        self._done, self._since, self._seconds_each = 0, activity.elapsed, activity.seconds / self._waves
-        self._started = self._since
+        self._activity, self._at_once = activity, max(at_once, 1)
+        self._waves, self._done = max(-(-units // self._at_once), 1), 0
+        self._seconds_each = activity.seconds / self._waves
+        self._started = self._since = activity.elapsed
 
     def report(self, finished: int) -> None:
         now = self._activity.elapsed

@@ -1,10 +1,15 @@
 """What is said of long work, on a clock that the tests set."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import biregcycles as bc
 from biregcycles.runtime import feedback
+from biregcycles.runtime.executors import spread
 from biregcycles.runtime.feedback import Activity, Waves
+from biregcycles.runtime.threads import share
+from biregcycles.runtime.tickets import NO_UNIT, take_unit
 
 
 @pytest.fixture
@@ -43,3 +48,9 @@ def test_a_few_long_units_move_evenly_and_never_pass_the_wave_at_hand(monkeypatc
         for now, finished in [(5, 0), (19, 1), (20, 2), (30, 2), (39.5, 3), (40, 4), (50, 4)]:  # noqa: B007
             waves.report(finished)
     assert fractions == pytest.approx([0.5 / 3, None, *(waves / 3 for waves in (1, 1.5, 1.95, 2, 2.5))])
+
+
+def test_work_without_units_ends_at_once():
+    assert share(take_unit, 0, 2, Activity("work", 1.0)) == [NO_UNIT]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(spread(pool, max, 0, 1, Activity("work"))) == []
