@@ -65,7 +65,6 @@ def test_shift_costs(meter):
 
 
 def test_local_girth(meter):
-    """Each search ends on a whole level, so one step of ten in the length costs more than the next, or less."""
     graphs = [bc.codes.random_biregular(n, 3, 6, 0) for n in sized((6480, 64_800, 648_000), (100, 400, 1000))]
     short, middle, long = (functools.partial(bc.local_girth, graph) for graph in graphs)
     short()
