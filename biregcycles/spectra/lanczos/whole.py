@@ -136,7 +136,8 @@ class _Search:
         homes = np.searchsorted(self._edges[1:-1], self._moments.lacking(values, self._pause()))
         self._advance(self._m // _MENDING_ROUNDS + BLOCK)
         found = self._merged(self._solve(np.unique(homes), ripeness), moments.RELATIVE_ERROR)
-        is_new = np.abs(found[:, None] - values).min(axis=1) > moments.RELATIVE_ERROR * self._norm
+        error = moments.RELATIVE_ERROR * self._norm
+        is_new = np.searchsorted(values, found - error) == np.searchsorted(values, found + error, "right")
         return np.sort(np.append(values, found[is_new]))
 
     def _solve(self, chosen: np.ndarray, ripeness: float) -> np.ndarray:
