@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from biregcycles.analysis.records import describe
 from biregcycles.counting import edgematrix, spectral
-from biregcycles.counting.methods import CycleCounts, check_length, count_cycles
+from biregcycles.counting.methods import CycleCounts, check_length, count_graph
 from biregcycles.errors import NumericalError, TooLargeError
 from biregcycles.graph.girth import girth as find_girth
 from biregcycles.graph.tanner import GraphLike, TannerGraph, as_graph
@@ -132,7 +132,7 @@ def analyze_with(
         if from_spectrum is not None:
             result, integer_traces = from_spectrum
         else:
-            result, integer_traces = counted or count_cycles(graph, max_length), ()
+            result, integer_traces = counted or count_graph(graph, max_length), ()
         if counted is not None and counted.counts != result.counts:
             raise NumericalError(f"the spectrum gives the counts {result.counts}, but walks give {counted.counts}")
         gap = _find_gap(graph, None if adjacency is None else singular, request.gap)

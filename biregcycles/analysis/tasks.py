@@ -128,7 +128,7 @@ def run(task: Task) -> Outcome | Postponed:
 
 def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
     from biregcycles.analysis.report import Request, analyze_with, settle_cost, wants_spectra
-    from biregcycles.counting.methods import count_cycles
+    from biregcycles.counting.methods import count_graph
     from biregcycles.formats.reading import load
     from biregcycles.runtime.threads import limit_threads
     from biregcycles.spectra.singular import SingularValues
@@ -147,7 +147,7 @@ def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
             settings.scale_from,
         )
     if settings.counts_only:
-        result = count_cycles(graph, settings.max_length, threads=task.threads)
+        result = count_graph(graph, settings.max_length, threads=task.threads)
         return result, describe(graph) | result.to_dict()
     singular = SingularValues(graph, settings.solver, task.cache)
     if singular.memory <= task.memory:

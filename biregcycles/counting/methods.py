@@ -77,6 +77,23 @@ def count_cycles(
         girth, counts = brief.count(graph, max_length)
         if counts is not None:
             return CycleCounts(girth, counts, "walks")
+    return count_graph(graph, max_length, method, threads=threads, executor=executor, girth=girth)
+
+
+def count_graph(
+    graph: TannerGraph,
+    max_length: int | None = None,
+    method: str = "auto",
+    *,
+    threads: int | None = None,
+    executor: Any = None,
+    girth: int | None = None,
+) -> CycleCounts:
+    """`count_cycles` without the kernel of brief.py, given the girth if that is known.
+
+    That kernel saves a fraction of a millisecond and takes many seconds to compile, so only a user's loop gains by it.
+    """
+    max_length = check_length(graph, max_length)
     closed = close_staircase(graph) if method in ("auto", "walks", "enumerate") else None
     workers = thread_count(threads)
     if method in ("spectral", "closed-walks") and not graph.is_biregular:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from biregcycles.counting.enumeration import half_length
-from biregcycles.counting.methods import CycleCounts, check_length, count_cycles
+from biregcycles.counting.methods import CycleCounts, check_length, count_graph
 from biregcycles.counting.paths.pathplan import PathPlan
 from biregcycles.graph.tanner import TannerGraph
 from biregcycles.runtime.feedback import LONG_SECONDS, compiling, describe_seconds, note
@@ -24,13 +24,13 @@ def count_in_stages(graph: TannerGraph, max_length: int | None, method: str, **o
     """
     longest = check_length(graph, max_length)
     if longest is None or method not in ("auto", "enumerate"):
-        yield count_cycles(graph, longest, method, **options)
+        yield count_graph(graph, longest, method, **options)
         return
-    girth = count_cycles(graph, 2).girth
+    girth = count_graph(graph, 2).girth
     if girth is not None and longest >= 2 * girth:
-        yield count_cycles(graph, **options)
-        yield from _longer_stages(graph, girth, longest, functools.partial(count_cycles, method=method, **options))
-    yield count_cycles(graph, longest, method, **options)
+        yield count_graph(graph, **options)
+        yield from _longer_stages(graph, girth, longest, functools.partial(count_graph, method=method, **options))
+    yield count_graph(graph, longest, method, **options)
 
 
 def _longer_stages(
