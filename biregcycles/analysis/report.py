@@ -197,16 +197,12 @@ def waiting_seconds(graph: TannerGraph, singular: SingularValues, request: Reque
     return 0.0 if request.gap is False else gap_seconds(graph)
 
 
-def settle_cost(singular: SingularValues, spectrum: bool | None) -> None:
-    """Give Lanczos its turn, if the spectra are wanted. Where it refuses, the cost becomes that of a dense solve."""
-    if wants_spectra(singular, spectrum):
-        singular.try_sparse()
-
-
 def _gets_spectra(singular: SingularValues, spectrum: bool | None) -> bool:
+    """Lanczos may refuse, so the cost is looked at again once it has had its turn."""
     if spectrum is not None:
         return spectrum
-    settle_cost(singular, None)
+    if wants_spectra(singular, None):
+        singular.try_sparse()
     solve = "the solve" if singular.refusal is None else "eigenvalues repeat too often for Lanczos, and the dense solve"
     if not wants_spectra(singular, None):
         reason = f"would take {describe_seconds(singular.seconds)}; --spectrum (spectrum=True in Python) forces it"

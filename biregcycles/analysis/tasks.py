@@ -127,7 +127,7 @@ def run(task: Task) -> Outcome | Postponed:
 
 
 def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
-    from biregcycles.analysis.report import Request, analyze_with, settle_cost, wants_spectra
+    from biregcycles.analysis.report import Request, analyze_with, wants_spectra
     from biregcycles.counting.methods import count_graph
     from biregcycles.formats.reading import load
     from biregcycles.runtime.threads import limit_threads
@@ -150,9 +150,9 @@ def _analyze(task: Task) -> "tuple[CycleCounts, Record] | Postponed":
         result = count_graph(graph, settings.max_length, threads=task.threads)
         return result, describe(graph) | result.to_dict()
     singular = SingularValues(graph, settings.solver, task.cache)
-    if singular.memory <= task.memory:
+    if wants_spectra(singular, settings.spectrum) and singular.memory <= task.memory:
         with limit_threads(task.threads):
-            settle_cost(singular, settings.spectrum)
+            singular.try_sparse()  # if that refuses, a dense solve takes its place
     if wants_spectra(singular, settings.spectrum) and singular.memory > task.memory:
         return Postponed(singular.memory)
     report = analyze_with(
