@@ -5,7 +5,7 @@ import time
 import pytest
 
 import biregcycles as bc
-from bench.inputs import repeat_accumulate, sized
+from bench.inputs import repeat_accumulate, right_counts, sized
 from biregcycles.counting.paths.pathplan import PathPlan
 from biregcycles.runtime.feedback import Pace
 from biregcycles.runtime.machine import cores
@@ -14,16 +14,28 @@ from biregcycles.spectra.singular import SingularValues
 
 
 def counting(graph, length):
+    """An estimate, the work, and a check of its result. Only the lengths below twice the girth have one."""
+
+    def is_right(result):
+        return all(result.counts[k] == cycles for k, cycles in right_counts(graph).items() if k <= length)
+
     seconds = PathPlan(graph, bc.girth(graph), length // 2).seconds / cores()
-    return seconds, lambda: bc.count_cycles(graph, length, "enumerate")
+    return seconds, lambda: bc.count_cycles(graph, length, "enumerate"), is_right
 
 
 def solving(graph, solver):
-    return SingularValues(graph, solver).seconds, lambda: bc.adjacency_spectrum(graph, solver)
+    def is_right(spectrum):
+        return (spectrum.expand() ** 2).sum() == pytest.approx(2 * graph.edges, rel=1e-9)
+
+    return SingularValues(graph, solver).seconds, lambda: bc.adjacency_spectrum(graph, solver), is_right
 
 
 def finding_the_gap(graph):
-    return gap_seconds(graph), lambda: bc.spectral_gap(graph)
+    def is_right(gap):
+        """The second eigenvalue of a random (3,6) code is close to the Ramanujan bound."""
+        return gap.second == pytest.approx(2**0.5 + 5**0.5, rel=sized(1e-3, 0.05))
+
+    return gap_seconds(graph), lambda: bc.spectral_gap(graph), is_right
 
 
 def random_code(n, dv=3, dc=6):
@@ -46,7 +58,7 @@ WAITS = {
 
 @pytest.mark.parametrize("wait", WAITS)
 def test_estimates(meter, wait):
-    (estimate, work), pace, told = WAITS[wait](), Pace(), []
+    (estimate, work, is_right), pace, told = WAITS[wait](), Pace(), []
 
     def watch(_, fraction):
         if (left := pace.seconds_left(fraction)) is not None:
@@ -57,6 +69,7 @@ def test_estimates(meter, wait):
         result, seconds = meter.time(work)
     ended = time.perf_counter()
     assert repr(result) == repr(expected)
+    assert is_right(result)
     first_told = (told[0][1] / (ended - told[0][0]), "x") if told else None
     meter.row(
         "estimates", {"Work": wait, "Time": (seconds, "s"), "Model": (estimate / seconds, "x"), "Pace": first_told}
